@@ -1,0 +1,2 @@
+devices_sources = files()
+subdir('simulator')

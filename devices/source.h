@@ -1,0 +1,54 @@
+/* Where samples come from: a recording, the simulator or a live rig. One thread at a time. */
+#pragma once
+
+#include "estimator/evaluation/truth.h"
+#include "estimator/sample.h"
+#include "estimator/settings.h"
+
+#include <gio/gio.h>
+
+typedef struct PelSource PelSource;
+
+/* Fixed once the source is open. */
+typedef struct {
+  char *name;   /* short, for titles */
+  char *format; /* for people: "EuRoC folder" */
+  PelInputs inputs;
+  bool has_calibration; /* false: it holds no lens, and a rig file must supply one */
+  PelCalibration calibration;
+  int64_t start_ns, end_ns;
+  int64_t frame_count, imu_count;
+  PelTruth *truth; /* NULL without; for scoring only */
+} PelSourceInfo;
+
+typedef enum {
+  PEL_READ_SAMPLE,
+  PEL_READ_SKIPPED, /* one bad sample was passed over: the error says which and why; read on */
+  PEL_READ_END,
+  PEL_READ_FAILED, /* the error says why; the source cannot go on */
+} PelRead;
+
+typedef struct {
+  /* The next sample in stamp order, which the caller then owns. */
+  PelRead (*read) (PelSource *source, PelSample *sample, GCancellable *cancellable, GError **error);
+  /* Makes the next sample the first at or after time_ns, forwards or backwards. The samples are
+   * the same as a read from the start would give. */
+  bool (*seek) (PelSource *source, int64_t time_ns, GError **error);
+  /* Releases the implementation's own fields; pel_source_free releases `info` and the block. */
+  void (*finalize) (PelSource *source);
+} PelSourceClass;
+
+/* The first member of each implementation's g_malloc'ed block. */
+struct PelSource {
+  const PelSourceClass *class;
+  PelSourceInfo info;
+};
+
+/* Opens a recording, or `demo:NAME`. */
+PelSource *pel_source_open (const char *location, GError **error);
+PelRead pel_source_read (PelSource *source, PelSample *sample, GCancellable *cancellable,
+                         GError **error);
+bool pel_source_seek (PelSource *source, int64_t time_ns, GError **error);
+void pel_source_free (PelSource *source);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelSource, pel_source_free)

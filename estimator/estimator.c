@@ -1,0 +1,86 @@
+#include "estimator/estimator.h"
+
+#include <string.h>
+
+#define STATE_ALIGNMENT 64
+
+struct PelEstimator {
+  const PelMethod *method;
+  void *state;
+  PelEstimate estimate;
+};
+
+static PelEstimator *
+allocate (const PelMethod *method)
+{
+  PelEstimator *estimator = g_new0 (PelEstimator, 1);
+  estimator->method = method;
+  estimator->state = g_aligned_alloc0 (1, method->state_size, STATE_ALIGNMENT);
+  return estimator;
+}
+
+PelEstimator *
+pel_estimator_new (const PelMethod *method, const PelSettings *settings)
+{
+  PelEstimator *estimator = allocate (method);
+  method->configure (estimator->state, settings);
+  return estimator;
+}
+
+PelEstimator *
+pel_estimator_copy (const PelEstimator *estimator)
+{
+  PelEstimator *copy = allocate (estimator->method);
+  memcpy (copy->state, estimator->state, estimator->method->state_size);
+  return copy;
+}
+
+void
+pel_estimator_free (PelEstimator *estimator)
+{
+  g_aligned_free (estimator->state);
+  g_free (estimator);
+}
+
+void
+pel_estimator_configure (PelEstimator *estimator, const PelSettings *settings)
+{
+  estimator->method->configure (estimator->state, settings);
+}
+
+void
+pel_estimator_add_sample (PelEstimator *estimator, const PelSample *sample)
+{
+  estimator->method->add_sample (estimator->state, sample);
+}
+
+int64_t
+pel_estimator_imu_needed_ns (const PelEstimator *estimator, int64_t frame_time_ns)
+{
+  return frame_time_ns + estimator->method->time_offset_ns (estimator->state);
+}
+
+const PelEstimate *
+pel_estimator_add_frame (PelEstimator *estimator, const PelFeatures *features)
+{
+  PelEstimate *estimate = &estimator->estimate;
+  estimate->state = (PelState){ .T_world_from_body = pel_pose_identity () };
+  estimate->retired_count = 0;
+  for (int i = 0; i < features->count; i++) {
+    const bool rejected = features->items[i].rejected;
+    estimate->observations[i] =
+        (PelObservation){ .use = rejected ? PEL_USE_REJECTED : PEL_USE_TRACKED };
+    estimate->state.corners_tracked += !rejected;
+  }
+  estimator->method->add_frame (estimator->state, features, estimate);
+  return estimate;
+}
+
+bool
+pel_method_uses (const PelMethod *method, PelParamId id)
+{
+  for (const PelParamId *used = method->params; *used != PEL_PARAM_COUNT; used++)
+    if (*used == id)
+      return true;
+  return pel_param_info (id)->affects_front_end;
+}

@@ -1,0 +1,221 @@
+#include "estimator/params.h"
+
+#include "estimator/text.h"
+
+#include <glib/gi18n-lib.h>
+#include <math.h>
+
+G_DEFINE_QUARK (pel_param_error, pel_param_error)
+
+static const struct PelParamChoice detectors[] = {
+  [PEL_DETECTOR_SHI_TOMASI] = { "shi-tomasi", N_("Shi-Tomasi") },
+                                [PEL_DETECTOR_HARRIS] = { "harris", N_("Harris") },
+                                };
+
+/* clang-format off */
+static const PelParamInfo table[PEL_PARAM_COUNT] = {
+  [PEL_PARAM_GYRO_NOISE] = {
+    "q.gyro_noise", N_("Gyro noise"), "rad/s/√Hz",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-7, 1, NAN,
+    .help = N_("White noise density of the gyro. Higher values trust the camera more for attitude.") },
+  [PEL_PARAM_ACCEL_NOISE] = {
+    "q.accel_noise", N_("Accelerometer noise"), "m/s²/√Hz",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-6, 10, NAN,
+    .help = N_("White noise density of the accelerometer. Raise it when the rig vibrates.") },
+  [PEL_PARAM_GYRO_WALK] = {
+    "q.gyro_walk", N_("Gyro bias walk"), "rad/s²/√Hz",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-9, 0.1, NAN,
+    .help = N_("How fast the gyro bias may wander.") },
+  [PEL_PARAM_ACCEL_WALK] = {
+    "q.accel_walk", N_("Accel. bias walk"), "m/s³/√Hz",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-8, 1, NAN,
+    .help = N_("How fast the accelerometer bias may wander.") },
+  [PEL_PARAM_NOISE_INFLATION] = {
+    "q.noise_factor", N_("Noise factor"), "×",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 0.1, 100, 1,
+    .help = N_("Multiplies both white noise densities, for errors that a bench test does not show.") },
+  [PEL_PARAM_WALK_INFLATION] = {
+    "q.walk_factor", N_("Bias walk factor"), "×",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 0.1, 100, 1,
+    .help = N_("Multiplies both bias walks, for drift that a bench test does not show.") },
+
+  [PEL_PARAM_PIXEL_NOISE] = {
+    "r.pixel_noise", N_("Corner noise"), "px",
+    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LOG, 0.05, 20, 1,
+    .help = N_("Standard deviation of a tracked corner. Higher values trust the IMU more.") },
+  [PEL_PARAM_GATE] = {
+    "r.gate", N_("Gate"), "%",
+    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LINEAR, 50, 99.99, 95,
+    .help = N_("Share of sound measurements that pass the chi-square test. Lower values reject more.") },
+
+  [PEL_PARAM_FOV_H] = {
+    "camera.fov_h_deg", N_("Horizontal field of view"), "°",
+    PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, 5, 220, NAN,
+    .help = N_("Angle between the left and right image edges, through the lens model. Sets fx.") },
+  [PEL_PARAM_FOV_V] = {
+    "camera.fov_v_deg", N_("Vertical field of view"), "°",
+    PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, 5, 220, NAN,
+    .help = N_("Angle between the top and bottom image edges, through the lens model. Sets fy.") },
+  [PEL_PARAM_TIME_OFFSET] = {
+    "camera.time_offset_ms", N_("Time offset"), "ms",
+    PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, -250, 250, NAN,
+    .help = N_("Added to an image's stamp to give its time on the IMU's clock.") },
+
+  [PEL_PARAM_DETECTOR] = {
+    "corners.detector", N_("Detector"), "",
+    PEL_GROUP_CORNERS, PEL_SCALE_CHOICE, 0, 1, PEL_DETECTOR_SHI_TOMASI, true,
+    .help = N_("Shi-Tomasi scores a corner by its weaker gradient direction; Harris by det − κ·trace²."),
+    .choices = detectors },
+  [PEL_PARAM_HARRIS_KAPPA] = {
+    "corners.harris_kappa", N_("Harris κ"), "",
+    PEL_GROUP_CORNERS, PEL_SCALE_LINEAR, 0.01, 0.24, 0.04, true,
+    .help = N_("How strongly the Harris detector refuses edges. Shi-Tomasi ignores it.") },
+  [PEL_PARAM_MAX_CORNERS] = {
+    "corners.count", N_("Corners"), "",
+    PEL_GROUP_CORNERS, PEL_SCALE_INTEGER, 10, 800, 200, true,
+    .help = N_("How many corners to keep tracking, spread over a uniform grid.") },
+  [PEL_PARAM_CORNER_QUALITY] = {
+    "corners.quality", N_("Minimum quality"), "",
+    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 1e-4, 0.5, 0.005, true,
+    .help = N_("Weakest corner to accept, as a fraction of the strongest.") },
+  [PEL_PARAM_CORNER_SPACING] = {
+    "corners.spacing_px", N_("Minimum spacing"), "px",
+    PEL_GROUP_CORNERS, PEL_SCALE_INTEGER, 3, 100, 15, true,
+    .help = N_("No new corner is placed nearer than this to another.") },
+  [PEL_PARAM_OUTLIER_THRESHOLD] = {
+    "corners.outlier_px", N_("Outlier distance"), "px",
+    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 0.2, 20, 2, true,
+    .help = N_("A track is dropped when it strays this far from the motion that the others agree on.") },
+  [PEL_PARAM_GYRO_PREDICTION] = {
+    "corners.gyro_prediction", N_("Predict from gyro"), "",
+    PEL_GROUP_CORNERS, PEL_SCALE_SWITCH, 0, 1, 1, true,
+    .help = N_("Start each corner's search where the measured rotation puts it.") },
+
+  [PEL_PARAM_WINDOW] = {
+    "vio.window", N_("Window"), "poses",
+    PEL_GROUP_FILTER, PEL_SCALE_INTEGER, 4, 20, 11,
+    .help = N_("Past camera poses kept in the state. More are slower and bridge longer baselines.") },
+  [PEL_PARAM_MAX_LANDMARKS] = {
+    "vio.landmarks", N_("Landmarks"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_INTEGER, 0, 100, 50,
+    .help = N_("Most long-lived corners kept in the state as 3-D points.") },
+  [PEL_PARAM_STILL_DISPARITY] = {
+    "vio.still_px", N_("Still below"), "px",
+    PEL_GROUP_FILTER, PEL_SCALE_LINEAR, 0, 3, 0.5,
+    .help = N_("The rig counts as still while the image moves less than this. Zero turns that off.") },
+  [PEL_PARAM_ESTIMATE_TIME_OFFSET] = {
+    "vio.estimate_time_offset", N_("Estimate time offset"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Refine the camera-IMU time offset while running.") },
+  [PEL_PARAM_ESTIMATE_MOUNTING] = {
+    "vio.estimate_mounting", N_("Estimate mounting"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Refine the camera's rotation and position on the IMU while running.") },
+  [PEL_PARAM_ESTIMATE_LENS] = {
+    "vio.estimate_lens", N_("Estimate lens"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 0,
+    .help = N_("Refine the focal lengths, principal point and distortion while running.") },
+};
+/* clang-format on */
+
+const PelParamInfo *
+pel_param_info (PelParamId id)
+{
+  g_assert (id < PEL_PARAM_COUNT);
+  return &table[id];
+}
+
+const char *
+pel_param_group_title (PelParamGroup group)
+{
+  static const char *const titles[PEL_GROUP_COUNT] = {
+    N_("Process Noise (Q)"), N_("Measurement Noise (R)"), N_("Camera"), N_("Corners"),
+                                                                               N_("Filter") };
+  return _(titles[group]);
+}
+
+bool
+pel_param_find (const char *key, PelParamId *id, GError **error)
+{
+  const char *keys[PEL_PARAM_COUNT + 1] = { NULL };
+  for (PelParamId i = 0; i < PEL_PARAM_COUNT; i++) {
+    keys[i] = table[i].key;
+    if (g_ascii_strcasecmp (key, keys[i]) == 0) {
+      *id = i;
+      return true;
+    }
+  }
+  g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_KEY,
+               _("There is no parameter “%s”. Did you mean “%s”?"), key,
+                  pel_text_nearest (key, keys));
+  return false;
+}
+
+static bool
+parse_word (const PelParamInfo *info, const char *word, double *value)
+{
+  static const char *const switches[] = { "false", "true", "off", "on", "no", "yes", "0", "1" };
+  const bool is_switch = info->scale == PEL_SCALE_SWITCH;
+  const size_t count = is_switch ? G_N_ELEMENTS (switches) : (size_t) info->maximum + 1;
+  for (size_t i = 0; i < count; i++)
+    if (g_ascii_strcasecmp (word, is_switch ? switches[i] : info->choices[i].key) == 0) {
+      *value = (double) (is_switch ? i % 2 : i);
+      return true;
+    }
+  return false;
+}
+
+static bool
+is_worded (const PelParamInfo *info)
+{
+  return info->scale == PEL_SCALE_SWITCH || info->scale == PEL_SCALE_CHOICE;
+}
+
+static char *
+describe_allowed (PelParamId id)
+{
+  const PelParamInfo *info = &table[id];
+  if (is_worded (info)) {
+    GString *words = g_string_new (NULL);
+    for (int i = 0; i <= (int) info->maximum; i++) {
+      g_autofree char *word = pel_param_format (id, i);
+      g_string_append_printf (words, "%s%s", i == 0 ? "" : _(" or "), word);
+    }
+    return g_string_free (words, FALSE);
+  }
+  g_autofree char *low = pel_param_format (id, info->minimum);
+  g_autofree char *high = pel_param_format (id, info->maximum);
+  return g_strchomp (g_strdup_printf (info->scale == PEL_SCALE_INTEGER
+                                      ? _("a whole number from %s to %s %s")
+                                      : _("a number from %s to %s %s"), low, high, info->unit));
+}
+
+bool
+pel_param_parse (PelParamId id, const char *text, double *value, GError **error)
+{
+  const PelParamInfo *info = pel_param_info (id);
+  g_autofree char *word = g_strstrip (g_strdup (text));
+  double parsed = NAN;
+  if ((is_worded (info) ? parse_word (info, word, &parsed) : pel_text_to_double (word, &parsed))
+      && parsed >= info->minimum && parsed <= info->maximum
+      && (info->scale != PEL_SCALE_INTEGER || parsed == round (parsed))) {
+    *value = parsed;
+    return true;
+  }
+  g_autofree char *allowed = describe_allowed (id);
+  g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_VALUE,
+               _("“%s” is not a valid value for %s. Use %s."), word, info->key, allowed);
+  return false;
+}
+
+char *
+pel_param_format (PelParamId id, double value)
+{
+  const PelParamInfo *info = pel_param_info (id);
+  if (info->scale == PEL_SCALE_SWITCH)
+    return g_strdup (value != 0 ? "true" : "false");
+  if (info->scale == PEL_SCALE_CHOICE)
+    return g_strdup (info->choices[(int) value].key);
+  char buffer[G_ASCII_DTOSTR_BUF_SIZE];
+  return g_strdup (pel_text_from_double (buffer, value));
+}

@@ -1,0 +1,70 @@
+#include "estimator/settings.h"
+
+double
+pel_settings_default (const PelSettings *settings, PelParamId id)
+{
+  const PelCalibration *calibration = &settings->calibration;
+  switch (id) {
+  case PEL_PARAM_GYRO_NOISE:
+    return calibration->imu_noise.gyro_radps_rthz;
+  case PEL_PARAM_ACCEL_NOISE:
+    return calibration->imu_noise.accel_mps2_rthz;
+  case PEL_PARAM_GYRO_WALK:
+    return calibration->imu_noise.gyro_walk_radps2_rthz;
+  case PEL_PARAM_ACCEL_WALK:
+    return calibration->imu_noise.accel_walk_mps3_rthz;
+  case PEL_PARAM_FOV_H:
+    return pel_camera_fov_h_rad (&calibration->camera) / PEL_RAD_PER_DEG;
+  case PEL_PARAM_FOV_V:
+    return pel_camera_fov_v_rad (&calibration->camera) / PEL_RAD_PER_DEG;
+  case PEL_PARAM_TIME_OFFSET:
+    return calibration->time_offset_s * 1e3;
+  default:
+    return pel_param_info (id)->fallback;
+  }
+}
+
+double
+pel_settings_get (const PelSettings *settings, PelParamId id)
+{
+  return settings->is_set[id] ? settings->value[id] : pel_settings_default (settings, id);
+}
+
+void
+pel_settings_set (PelSettings *settings, PelParamId id, double value)
+{
+  g_return_if_fail (!isnan (value));
+  const PelParamInfo *info = pel_param_info (id);
+  const bool continuous = info->scale == PEL_SCALE_LINEAR || info->scale == PEL_SCALE_LOG;
+  settings->value[id] =
+      fmin (fmax (continuous ? value : round (value), info->minimum), info->maximum);
+  settings->is_set[id] = true;
+}
+
+void
+pel_settings_unset (PelSettings *settings, PelParamId id)
+{
+  settings->value[id] = 0;
+  settings->is_set[id] = false;
+}
+
+PelCalibration
+pel_settings_tuned_calibration (const PelSettings *settings)
+{
+  PelCalibration tuned = settings->calibration;
+  if (settings->is_set[PEL_PARAM_FOV_H])
+    pel_camera_set_fov_h (&tuned.camera, settings->value[PEL_PARAM_FOV_H] * PEL_RAD_PER_DEG);
+  if (settings->is_set[PEL_PARAM_FOV_V])
+    pel_camera_set_fov_v (&tuned.camera, settings->value[PEL_PARAM_FOV_V] * PEL_RAD_PER_DEG);
+  if (settings->is_set[PEL_PARAM_TIME_OFFSET])
+    tuned.time_offset_s = settings->value[PEL_PARAM_TIME_OFFSET] * 1e-3;
+  const double noise = pel_settings_get (settings, PEL_PARAM_NOISE_INFLATION);
+  const double walk = pel_settings_get (settings, PEL_PARAM_WALK_INFLATION);
+  tuned.imu_noise = (PelImuNoise){
+    noise * pel_settings_get (settings, PEL_PARAM_GYRO_NOISE),
+    noise * pel_settings_get (settings, PEL_PARAM_ACCEL_NOISE),
+    walk * pel_settings_get (settings, PEL_PARAM_GYRO_WALK),
+    walk * pel_settings_get (settings, PEL_PARAM_ACCEL_WALK),
+  };
+  return tuned;
+}

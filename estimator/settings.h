@@ -1,0 +1,41 @@
+/* Everything that decides an estimate besides the samples: a calibration, and tuning on top. */
+#pragma once
+
+#include "estimator/camera/camera.h"
+#include "estimator/math/rotation.h"
+#include "estimator/params.h"
+
+/* Continuous-time densities. */
+typedef struct {
+  double gyro_radps_rthz, accel_mps2_rthz;
+  double gyro_walk_radps2_rthz, accel_walk_mps3_rthz;
+} PelImuNoise;
+
+/* Typical of a consumer MEMS IMU, for rigs that state no figures. */
+#define PEL_IMU_NOISE_TYPICAL ((PelImuNoise){ 5e-4, 5e-3, 4e-5, 2e-3 })
+
+typedef struct {
+  PelCamera camera;
+  PelPose T_body_from_cam;
+  double time_offset_s; /* t_imu = t_cam + offset */
+  PelImuNoise imu_noise;
+} PelCalibration;
+
+/* A plain value. With `is_set` all false, every parameter has its default. */
+typedef struct {
+  PelCalibration calibration;
+  bool is_set[PEL_PARAM_COUNT];
+  double value[PEL_PARAM_COUNT];
+} PelSettings;
+
+/* The calibration's value where it has one, else the table's. */
+double pel_settings_default (const PelSettings *settings, PelParamId id);
+double pel_settings_get (const PelSettings *settings, PelParamId id);
+/* Clamps to the parameter's range and rounds where it is discrete. */
+void pel_settings_set (PelSettings *settings, PelParamId id, double value);
+void pel_settings_unset (PelSettings *settings, PelParamId id);
+
+/* The calibration with field of view, time offset, noise and noise factors applied. Estimators use
+ * this. The front end uses the untuned `calibration`, so that its output stays valid when these
+ * are changed. */
+PelCalibration pel_settings_tuned_calibration (const PelSettings *settings);

@@ -1,0 +1,2 @@
+subdir('evaluation')
+subdir('vision')
