@@ -1,0 +1,17 @@
+/* The 3-D view: vehicle, path, truth, landmarks and their uncertainty. */
+#pragma once
+
+#include "widgets/axes.h"
+
+#include <adwaita.h>
+
+#define PEL_TYPE_SCENE_VIEW (pel_scene_view_get_type ())
+G_DECLARE_FINAL_TYPE (PelSceneView, pel_scene_view, PEL, SCENE_VIEW, AdwBin)
+
+/* Takes its own reference. NULL empties the view. */
+void pel_scene_view_set_snapshot (PelSceneView *self, PelSnapshot *snapshot);
+/* How many times it has painted a snapshot. */
+guint pel_scene_view_get_frames_drawn (PelSceneView *self);
+void pel_scene_view_set_axes (PelSceneView *self, PelAxes axes);
+/* Why there is no 3-D picture, or NULL. Known once the view has been shown. */
+const char *pel_scene_view_get_problem (PelSceneView *self);

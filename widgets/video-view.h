@@ -1,0 +1,14 @@
+/* The camera's image with corners, tracks, predictions and gates over it. */
+#pragma once
+
+#include "estimator/snapshot.h"
+
+#include <adwaita.h>
+
+#define PEL_TYPE_VIDEO_VIEW (pel_video_view_get_type ())
+G_DECLARE_FINAL_TYPE (PelVideoView, pel_video_view, PEL, VIDEO_VIEW, AdwBin)
+
+/* Takes its own reference. NULL empties the view. */
+void pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot);
+/* How many times it has painted a snapshot. */
+guint pel_video_view_get_frames_drawn (PelVideoView *self);
