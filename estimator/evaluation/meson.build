@@ -1,0 +1,1 @@
+estimator_sources += files('truth.c')

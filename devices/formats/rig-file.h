@@ -1,0 +1,42 @@
+/* The rig file: one hand-editable YAML that describes a rig. See docs/rig-file.md. */
+#pragma once
+
+#include "estimator/estimator.h"
+
+#define PEL_RIG_VERSION 1
+
+/* The parts of a calibration that a file can state separately. */
+typedef enum {
+  PEL_RIG_LENS = 1 << 0, /* with the resolution */
+  PEL_RIG_MOUNTING = 1 << 1,
+  PEL_RIG_TIME_OFFSET = 1 << 2,
+  PEL_RIG_GYRO_NOISE = 1 << 3,
+  PEL_RIG_ACCEL_NOISE = 1 << 4,
+  PEL_RIG_GYRO_WALK = 1 << 5,
+  PEL_RIG_ACCEL_WALK = 1 << 6,
+  PEL_RIG_ALL_PARTS = (1 << 7) - 1,
+} PelRigPart;
+
+typedef struct {
+  char *path;              /* where it was loaded from, for messages; or NULL */
+  unsigned parts;          /* the PelRigParts of settings.calibration that are stated */
+  PelSettings settings;    /* parameters are stated where `is_set` */
+  const PelMethod *method; /* NULL when not stated */
+  /* How to reach a live rig. Each is NULL when not stated. */
+  char *camera_pipeline, *camera_uri, *imu_protocol, *imu_port;
+} PelRig;
+
+/* A rig that states all of `settings`, and the method unless that is NULL. */
+PelRig *pel_rig_new (const PelSettings *settings, const PelMethod *method);
+PelRig *pel_rig_copy (const PelRig *rig);
+void pel_rig_free (PelRig *rig);
+
+/* The error names the file and the line. */
+PelRig *pel_rig_load (const char *path, GError **error);
+/* Replaces the file atomically. Loading it gives the same numbers, bit for bit. */
+bool pel_rig_save (const PelRig *rig, const char *path, GError **error);
+
+/* Overwrites in `settings` what the rig states, and leaves the rest. */
+void pel_rig_overlay (const PelRig *rig, PelSettings *settings);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelRig, pel_rig_free)

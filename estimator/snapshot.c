@@ -1,0 +1,41 @@
+#include "estimator/snapshot.h"
+
+#include <stdatomic.h>
+
+typedef struct {
+  PelSnapshot snapshot;
+  atomic_int references;
+} Counted;
+
+PelSnapshot *
+pel_snapshot_new (int corner_count, int landmark_count)
+{
+  Counted *counted = g_new0 (Counted, 1);
+  atomic_init (&counted->references, 1);
+  PelSnapshot *snapshot = &counted->snapshot;
+  snapshot->corner_count = corner_count;
+  snapshot->corners = g_new0 (PelSnapshotCorner, corner_count);
+  snapshot->now.state.landmark_count = landmark_count;
+  snapshot->landmarks = g_new0 (PelLandmark, landmark_count);
+  return snapshot;
+}
+
+PelSnapshot *
+pel_snapshot_ref (PelSnapshot *snapshot)
+{
+  atomic_fetch_add (&((Counted *) snapshot)->references, 1);
+  return snapshot;
+}
+
+void
+pel_snapshot_unref (PelSnapshot *snapshot)
+{
+  if (atomic_fetch_sub (&((Counted *) snapshot)->references, 1) != 1)
+    return;
+  g_clear_pointer (&snapshot->image, pel_image_unref);
+  g_clear_pointer (&snapshot->history, pel_series_unref);
+  g_clear_pointer (&snapshot->retired, pel_series_unref);
+  g_free (snapshot->corners);
+  g_free (snapshot->landmarks);
+  g_free (snapshot);
+}
