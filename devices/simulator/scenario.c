@@ -117,6 +117,6 @@ pel_demo_find (const char *name, GError **error)
     g_string_append_printf (names, "%sdemo:%s", i == 0 ? "" : ", ", demos[i].name);
   }
   g_set_error (error, G_IO_ERROR, G_IO_ERROR_NOT_FOUND,
-               _("There is no demo “%s”. Choose one of %s."), name, names->str);
+               _ ("There is no demo “%s”. Choose one of %s."), name, names->str);
   return NULL;
 }

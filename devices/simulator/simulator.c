@@ -190,15 +190,16 @@ static PelSourceInfo
 describe (const Simulator *self)
 {
   PelSourceInfo info = {
-    .name = g_strdup (
-        _("Simulation")),
-        .format = g_strdup (_("Simulator")),
-                            .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
-                            .has_calibration = true, .calibration = self->scenario.calibration,
-                            .end_ns = MAX (tick_time_ns (&self->imu, self->imu.count - 1),
-                                           tick_time_ns (&self->frames, self->frames.count - 1)),
-                            .frame_count = self->frames.count, .truth = pel_truth_new (),
-        };
+    .name = g_strdup (_ ("Simulation")),
+    .format = g_strdup (_ ("Simulator")),
+    .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
+    .has_calibration = true,
+    .calibration = self->scenario.calibration,
+    .end_ns = MAX (tick_time_ns (&self->imu, self->imu.count - 1),
+                   tick_time_ns (&self->frames, self->frames.count - 1)),
+    .frame_count = self->frames.count,
+    .truth = pel_truth_new (),
+  };
   for (int64_t i = 0; i < self->imu.count; i++) {
     const int64_t time_ns = tick_time_ns (&self->imu, i);
     pel_truth_append (info.truth, time_ns,
@@ -237,7 +238,7 @@ pel_simulator_open_demo (const char *name, GError **error)
   const PelScenario scenario = demo->scenario ();
   PelSource *source = pel_simulator_open (&scenario);
   g_free (source->info.name);
-  source->info.name = g_strdup (_(demo->label));
+  source->info.name = g_strdup (_ (demo->label));
   return source;
 }
 
