@@ -1,5 +1,8 @@
 widgets_sources = files(
   'axes.c',
+  'param-panel.c',
+  'param-row.c',
+  'param-scale.c',
   'plot-panel.c',
   'scene-view.c',
   'video-view.c',

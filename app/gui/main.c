@@ -1,0 +1,101 @@
+#include "app/gui/application.h"
+
+#include <glib/gi18n-lib.h>
+#include <locale.h>
+#include <stdlib.h>
+
+#define EXIT_USAGE 2
+
+typedef struct {
+  char **sources;
+  char *rig_path, *estimator;
+  gboolean show_version;
+} Options;
+
+static void
+options_clear (Options *options)
+{
+  g_strfreev (options->sources);
+  g_free (options->rig_path);
+  g_free (options->estimator);
+}
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Options, options_clear)
+
+static bool
+parse_options (Options *options, int argc, char **argv, GError **error)
+{
+  const GOptionEntry entries[] = {
+    { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options->rig_path,
+      _("Take calibration and tuning from this rig file"), _("FILE") },
+      { "estimator", 0, 0, G_OPTION_ARG_STRING, &options->estimator,
+        _("Start with this estimator"), _("NAME") },
+        { "version", 0, 0, G_OPTION_ARG_NONE, &options->show_version,
+          _("Show the version"), NULL },
+          { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->sources, NULL,
+            _("[SOURCE]") },
+            G_OPTION_ENTRY_NULL,
+        };
+  g_autoptr (GOptionContext) context = g_option_context_new (NULL);
+  g_option_context_set_summary (context,
+                                _("Ground station for a camera-IMU rig.\n"
+                                  "SOURCE is a recording's folder, or a demo such as demo:room."));
+  g_option_context_add_main_entries (context, entries, NULL);
+  if (!g_option_context_parse (context, &argc, &argv, error))
+    return false;
+  if (options->sources != NULL && g_strv_length (options->sources) > 1) {
+    g_set_error_literal (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+                         _("Give one source at a time, and quote a path that has spaces."));
+    return false;
+  }
+  return true;
+}
+
+static int
+fail (int status, const char *message)
+{
+  g_printerr ("pelorus: %s\n", message);
+  if (status == EXIT_USAGE)
+    g_printerr ("%s\n", _("Try “pelorus --help”."));
+  return status;
+}
+
+int
+main (int argc, char **argv)
+{
+  setlocale (LC_ALL, "");
+  g_set_prgname ("pelorus");
+  g_set_application_name (_("Pelorus"));
+
+  g_auto (Options) options = { 0 };
+  g_autoptr (GError) error = NULL;
+  if (!parse_options (&options, argc, argv, &error))
+    return fail (EXIT_USAGE, error->message);
+  if (options.show_version) {
+    g_print ("pelorus %s\n", PEL_VERSION);
+    return EXIT_SUCCESS;
+  }
+
+  const PelMethod *method =
+      options.estimator != NULL ? pel_method_find (options.estimator, &error) : NULL;
+  if (error != NULL)
+    return fail (EXIT_USAGE, error->message);
+  g_autoptr (PelRig) rig =
+      options.rig_path != NULL ? pel_rig_load (options.rig_path, &error) : NULL;
+  if (error != NULL)
+    return fail (EXIT_FAILURE, error->message);
+
+  if (!gtk_init_check ())
+    return fail (EXIT_FAILURE,
+                 _("There is no display to open a window on. Start it from a desktop, "
+                                 "or use “pelorus-cli run SOURCE”, which needs none."));
+  g_autoptr (PelApplication) application = pel_application_new (&error);
+  if (application == NULL || !g_application_register (G_APPLICATION (application), NULL, &error))
+    return fail (EXIT_FAILURE, error->message);
+
+  PelWindow *window = pel_application_add_window (application);
+  pel_window_preset_rig (window, rig);
+  pel_window_preset_method (window, method);
+  if (options.sources != NULL)
+    pel_window_open (window, options.sources[0]);
+  return g_application_run (G_APPLICATION (application), 0, NULL);
+}

@@ -1,0 +1,12 @@
+/* What is remembered between runs: layout, style and recent recordings. */
+#pragma once
+
+#include <gio/gio.h>
+
+/* Finds the schema in the build folder or where it was installed. */
+GSettings *pel_preferences_new (GError **error);
+
+/* Absolute paths, newest first. Free with g_strfreev. */
+char **pel_preferences_get_recent (GSettings *preferences);
+void pel_preferences_add_recent (GSettings *preferences, const char *path);
+void pel_preferences_remove_recent (GSettings *preferences, const char *path);

@@ -1,0 +1,167 @@
+/* Playback and tuning actions, their keys, and which actions are available. */
+#include "app/gui/window-private.h"
+
+#include <glib/gi18n-lib.h>
+
+static void
+play_pause (GSimpleAction *action, GVariant *parameter, gpointer user_data)
+{
+  PelWindow *self = user_data;
+  PelSessionStatus status;
+  pel_session_get_status (self->session, &status);
+  if (status.state == PEL_SESSION_PLAYING)
+    pel_session_pause (self->session);
+  else
+    pel_session_play (self->session);
+}
+
+static void
+step (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  pel_session_step (PEL_WINDOW (self)->session);
+}
+
+static void
+reset (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  pel_notice_bar_dismiss (PEL_WINDOW (self)->notice_bar);
+  pel_session_reset (PEL_WINDOW (self)->session);
+}
+
+static int
+get_speed_index (PelWindow *self)
+{
+  g_autoptr (GVariant) state = g_action_group_get_action_state (G_ACTION_GROUP (self), "speed");
+  return g_variant_get_int32 (state);
+}
+
+void
+pel_window_actions_apply_speed (PelWindow *self)
+{
+  const int index = get_speed_index (self);
+  pel_transport_bar_show_speed (self->transport_bar, index);
+  if (self->session != NULL)
+    pel_session_set_speed (self->session, pel_transport_speed_at (index));
+}
+
+static void
+change_speed (GSimpleAction *action, GVariant *index, gpointer self)
+{
+  const int bounded = CLAMP (g_variant_get_int32 (index), 0, PEL_TRANSPORT_SPEED_COUNT - 1);
+  g_simple_action_set_state (action, g_variant_new_int32 (bounded));
+  pel_window_actions_apply_speed (self);
+}
+
+static void
+shift_speed (GSimpleAction *action, GVariant *steps, gpointer self)
+{
+  const int index = get_speed_index (self) + g_variant_get_int32 (steps);
+  g_action_group_change_action_state (self, "speed", g_variant_new_int32 (index));
+}
+
+static void
+close_source (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  pel_window_close_source (self);
+}
+
+static void
+undo_reset_tuning (AdwToast *toast, PelWindow *self)
+{
+  if (self->session == NULL)
+    return;
+  const PelSettings *before = g_object_get_data (G_OBJECT (toast), "settings");
+  PelSettings settings;
+  pel_session_get_settings (self->session, &settings);
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (before->is_set[id])
+      pel_settings_set (&settings, id, before->value[id]);
+  pel_session_set_settings (self->session, &settings);
+  pel_window_show_tuning (self);
+}
+
+static void
+reset_tuning (GSimpleAction *action, GVariant *parameter, gpointer user_data)
+{
+  PelWindow *self = user_data;
+  PelSettings before;
+  pel_session_get_settings (self->session, &before);
+  pel_session_set_settings (self->session, &(PelSettings){ .calibration = before.calibration });
+  pel_window_show_tuning (self);
+
+  AdwToast *toast = pel_window_toast (self, _("All parameters are at their defaults"));
+  adw_toast_set_button_label (toast, _("_Undo"));
+  g_object_set_data_full (G_OBJECT (toast), "settings", g_memdup2 (&before, sizeof before), g_free);
+  g_signal_connect_object (toast, "button-clicked", G_CALLBACK (undo_reset_tuning), self, 0);
+}
+
+static bool
+is_tuned (const PelSettings *settings)
+{
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (settings->is_set[id])
+      return true;
+  return false;
+}
+
+static void
+enable (PelWindow *self, const char *name, bool enabled)
+{
+  GAction *action = g_action_map_lookup_action (G_ACTION_MAP (self), name);
+  g_simple_action_set_enabled (G_SIMPLE_ACTION (action), enabled);
+}
+
+void
+pel_window_actions_update (PelWindow *self)
+{
+  const bool is_open = self->session != NULL && self->opening == NULL;
+  const bool has_failed = self->shown_state == PEL_SESSION_FAILED;
+  enable (self, "play-pause", is_open && !has_failed);
+  enable (self, "step", is_open && !has_failed && self->shown_state != PEL_SESSION_ENDED);
+  enable (self, "reset", is_open);
+  enable (self, "shift-speed", is_open);
+  enable (self, "load-rig", self->opening == NULL);
+  enable (self, "save-rig", is_open);
+  enable (self, "export", is_open && self->snapshot != NULL);
+  enable (self, "reset-tuning",
+          is_open && is_tuned (pel_param_panel_get_settings (self->param_panel)));
+  enable (self, "close-source", self->session != NULL || self->opening != NULL);
+}
+
+void
+pel_window_actions_init (PelWindow *self)
+{
+  static const GActionEntry actions[] = {
+    { .name = "play-pause", .activate = play_pause },
+    { .name = "step", .activate = step },
+    { .name = "reset", .activate = reset },
+    { "speed", NULL, "i", G_STRINGIFY (PEL_TRANSPORT_REAL_TIME), change_speed, { 0 } },
+    { .name = "shift-speed", .activate = shift_speed, .parameter_type = "i" },
+    { .name = "close-source", .activate = close_source },
+    { .name = "reset-tuning", .activate = reset_tuning },
+  };
+  g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
+  pel_window_actions_apply_speed (self);
+}
+
+/* Space belongs to a focused control that it can press. */
+static gboolean
+on_space (GtkWidget *window, GVariant *arguments, gpointer unused)
+{
+  GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (window));
+  if (focus != NULL && gtk_widget_activate (focus))
+    return TRUE;
+  return gtk_widget_activate_action (window, "win.play-pause", NULL);
+}
+
+/* Unlike accelerators, a class's bindings get only the keys that the focused widget has left. */
+void
+pel_window_actions_class_init (GtkWidgetClass *widget_class)
+{
+  gtk_widget_class_add_binding (widget_class, GDK_KEY_space, 0, on_space, NULL);
+  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_period, 0, "win.step", NULL);
+  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_bracketleft, 0, "win.shift-speed", "i",
+                                       -1);
+  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_bracketright, 0, "win.shift-speed",
+                                       "i", 1);
+}

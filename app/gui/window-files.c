@@ -1,0 +1,338 @@
+/* Everything that names a file: choosers, the Open menu, drops, rig files and export. */
+#include "app/gui/preferences.h"
+#include "app/gui/window-private.h"
+#include "app/session/export.h"
+#include "devices/simulator/scenario.h"
+
+#include <glib/gi18n-lib.h>
+
+typedef void (*PathHandler) (PelWindow *self, const char *path);
+
+static void
+show_error (PelWindow *self, const char *title, const char *message)
+{
+  pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, title, message);
+}
+
+/* What a background job needs when it finishes, perhaps after the window has closed. */
+typedef struct {
+  PelWindow *window;
+  char *path, *display_name;
+  PelRig *rig;
+} Job;
+
+static Job *
+job_new (PelWindow *window, const char *path)
+{
+  Job *job = g_new0 (Job, 1);
+  job->window = g_object_ref (window);
+  job->path = g_strdup (path);
+  job->display_name = g_filename_display_basename (path);
+  /* Quitting must not cut a file short. */
+  g_application_hold (g_application_get_default ());
+  return job;
+}
+
+static void
+job_free (Job *job)
+{
+  g_application_release (g_application_get_default ());
+  g_object_unref (job->window);
+  g_free (job->path);
+  g_free (job->display_name);
+  g_clear_pointer (&job->rig, pel_rig_free);
+  g_free (job);
+}
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (Job, job_free)
+
+/* Reports a failure. Returns true if the job succeeded and its window is still there. */
+static bool
+job_conclude (const Job *job, const GError *error, const char *failure_title)
+{
+  if (job->window->is_closed)
+    return false;
+  if (error != NULL)
+    show_error (job->window, failure_title, error->message);
+  else if (pel_notice_bar_get_kind (job->window->notice_bar) == PEL_NOTICE_ERROR)
+    pel_notice_bar_dismiss (job->window->notice_bar);
+  return error == NULL;
+}
+
+static void
+job_run (Job *job, GTaskThreadFunc work, GAsyncReadyCallback done)
+{
+  g_autoptr (GTask) task = g_task_new (NULL, NULL, done, job);
+  g_task_set_task_data (task, job, NULL);
+  g_task_run_in_thread (task, work);
+}
+
+static void
+return_outcome (GTask *task, GError *error)
+{
+  if (error != NULL)
+    g_task_return_error (task, error);
+  else
+    g_task_return_boolean (task, TRUE);
+}
+
+static void
+load_rig_in_thread (GTask *task, gpointer source, gpointer data, GCancellable *cancellable)
+{
+  Job *job = data;
+  GError *error = NULL;
+  job->rig = pel_rig_load (job->path, &error);
+  return_outcome (task, error);
+}
+
+static void
+on_rig_loaded (GObject *source, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Job) job = data;
+  g_autoptr (GError) error = NULL;
+  PelWindow *self = job->window;
+  if (g_task_propagate_boolean (G_TASK (result), &error) && self->session != NULL)
+    pel_session_apply_rig (self->session, job->rig, &error);
+  if (!job_conclude (job, error, _("Could not load the rig")))
+    return;
+  if (self->session == NULL) {
+    pel_window_preset_rig (self, job->rig);
+    return;
+  }
+  pel_window_show_tuning (self);
+  pel_window_toast (self, _("Loaded “%s”"), job->display_name);
+}
+
+void
+pel_window_load_rig (PelWindow *self, const char *path)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self));
+  job_run (job_new (self, path), load_rig_in_thread, on_rig_loaded);
+}
+
+static void
+save_rig_in_thread (GTask *task, gpointer source, gpointer data, GCancellable *cancellable)
+{
+  const Job *job = data;
+  GError *error = NULL;
+  pel_rig_save (job->rig, job->path, &error);
+  return_outcome (task, error);
+}
+
+static void
+on_rig_saved (GObject *source, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Job) job = data;
+  g_autoptr (GError) error = NULL;
+  g_task_propagate_boolean (G_TASK (result), &error);
+  if (job_conclude (job, error, _("Could not save the rig")))
+    pel_window_toast (job->window, _("Saved “%s”"), job->display_name);
+}
+
+void
+pel_window_save_rig (PelWindow *self, const char *path)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self));
+  if (self->session == NULL)
+    return;
+  PelSettings settings;
+  pel_session_get_settings (self->session, &settings);
+  Job *job = job_new (self, path);
+  job->rig = pel_rig_new (&settings, pel_session_get_method (self->session));
+  job_run (job, save_rig_in_thread, on_rig_saved);
+}
+
+static void
+on_exported (GObject *source, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Job) job = data;
+  g_autoptr (GError) error = NULL;
+  pel_export_finish (result, &error);
+  if (job_conclude (job, error, _("Could not export the results")))
+    pel_window_toast (job->window, _("Exported the trajectory, states and map to “%s”"),
+                                      job->display_name);
+}
+
+void
+pel_window_export (PelWindow *self, const char *directory)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self));
+  if (self->snapshot != NULL)
+    pel_export_async (self->snapshot, directory, on_exported, job_new (self, directory));
+}
+
+static bool
+handle_file (PelWindow *self, GFile *file, PathHandler handler)
+{
+  const char *path = g_file_peek_path (file);
+  if (path == NULL) {
+    g_autofree char *uri = g_file_get_uri (file);
+    g_autofree char *message =
+        g_strdup_printf (_("%s is not on this computer. Copy or mount it first."), uri);
+    show_error (self, _("Not a local file"), message);
+    return false;
+  }
+  handler (self, path);
+  return true;
+}
+
+static void
+on_chooser_response (PelWindow *self, int response)
+{
+  g_autoptr (GtkFileChooserNative) chooser = g_steal_pointer (&self->chooser);
+  if (response != GTK_RESPONSE_ACCEPT)
+    return;
+  g_autoptr (GFile) file = gtk_file_chooser_get_file (GTK_FILE_CHOOSER (chooser));
+  if (file != NULL)
+    handle_file (self, file, self->chooser_handler);
+}
+
+static GtkFileChooser *
+new_chooser (PelWindow *self, const char *title, GtkFileChooserAction kind, const char *accept,
+             PathHandler handler)
+{
+  g_clear_object (&self->chooser);
+  self->chooser = gtk_file_chooser_native_new (title, GTK_WINDOW (self), kind, accept, NULL);
+  self->chooser_handler = handler;
+  gtk_native_dialog_set_modal (GTK_NATIVE_DIALOG (self->chooser), TRUE);
+  g_signal_connect_swapped (self->chooser, "response", G_CALLBACK (on_chooser_response), self);
+  return GTK_FILE_CHOOSER (self->chooser);
+}
+
+/* Proposes a name made from the source's. */
+static void
+propose_name (PelWindow *self, const char *suffix)
+{
+  g_autofree char *name = g_strconcat (gtk_window_get_title (GTK_WINDOW (self)), suffix, NULL);
+  gtk_file_chooser_set_current_name (GTK_FILE_CHOOSER (self->chooser),
+                                     g_strdelimit (name, "/:", '-'));
+}
+
+static void
+choose_recording (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser =
+      new_chooser (self, _("Open Recording"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER,
+                            _("_Open"), pel_window_open);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
+static void
+choose_rig_to_load (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser = new_chooser (self, _("Load Rig"), GTK_FILE_CHOOSER_ACTION_OPEN,
+                                                  _("_Load"), pel_window_load_rig);
+  g_autoptr (GtkFileFilter) rigs = gtk_file_filter_new ();
+  gtk_file_filter_set_name (rigs, _("Rig files"));
+  gtk_file_filter_add_suffix (rigs, "yaml");
+  gtk_file_filter_add_suffix (rigs, "yml");
+  gtk_file_chooser_add_filter (chooser, rigs);
+  g_autoptr (GtkFileFilter) all = gtk_file_filter_new ();
+  gtk_file_filter_set_name (all, _("All files"));
+  gtk_file_filter_add_pattern (all, "*");
+  gtk_file_chooser_add_filter (chooser, all);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
+static void
+choose_rig_to_save (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser = new_chooser (self, _("Save Rig"), GTK_FILE_CHOOSER_ACTION_SAVE,
+                                                  _("_Save"), pel_window_save_rig);
+  propose_name (self, ".yaml");
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
+/* Asks for a new folder's name, so that earlier results are not overwritten. */
+static void
+choose_export_folder (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser =
+      new_chooser (self, _("Export Results to a New Folder"), GTK_FILE_CHOOSER_ACTION_SAVE,
+                            _("_Export"), pel_window_export);
+  propose_name (self, _("-results"));
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
+static void
+open_location (GSimpleAction *action, GVariant *location, gpointer self)
+{
+  pel_window_open (self, g_variant_get_bytestring (location));
+}
+
+static void
+forget_recent (GSimpleAction *action, GVariant *path, gpointer self)
+{
+  pel_preferences_remove_recent (PEL_WINDOW (self)->preferences, g_variant_get_bytestring (path));
+}
+
+static void
+forget_rig (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  pel_window_preset_rig (self, NULL);
+}
+
+static void
+open_dropped (PelWindow *self, const char *path)
+{
+  g_autofree char *lower = g_ascii_strdown (path, -1);
+  if (g_str_has_suffix (lower, ".yaml") || g_str_has_suffix (lower, ".yml"))
+    pel_window_load_rig (self, path);
+  else
+    pel_window_open (self, path);
+}
+
+static gboolean
+on_drop (PelWindow *self, const GValue *value)
+{
+  return handle_file (self, g_value_get_object (value), open_dropped);
+}
+
+static void
+append_location (GMenu *menu, const char *label, const char *location)
+{
+  /* A menu takes a single underscore for a mnemonic. */
+  g_autoptr (GString) escaped = g_string_new (label);
+  g_string_replace (escaped, "_", "__", 0);
+  g_autoptr (GMenuItem) item = g_menu_item_new (escaped->str, NULL);
+  g_menu_item_set_action_and_target_value (item, "win.open-location",
+                                           g_variant_new_bytestring (location));
+  g_menu_append_item (menu, item);
+}
+
+static void
+show_recent (PelWindow *self)
+{
+  g_auto (GStrv) paths = pel_preferences_get_recent (self->preferences);
+  pel_start_page_set_recent (self->start_page, (const char *const *) paths);
+  g_menu_remove_all (self->recent_menu);
+  for (size_t i = 0; paths[i] != NULL; i++) {
+    g_autofree char *name = g_filename_display_basename (paths[i]);
+    append_location (self->recent_menu, name, paths[i]);
+  }
+}
+
+void
+pel_window_files_init (PelWindow *self)
+{
+  static const GActionEntry actions[] = {
+    { .name = "open", .activate = choose_recording },
+    { .name = "open-location", .activate = open_location, .parameter_type = "ay" },
+    { .name = "forget-recent", .activate = forget_recent, .parameter_type = "ay" },
+    { .name = "load-rig", .activate = choose_rig_to_load },
+    { .name = "save-rig", .activate = choose_rig_to_save },
+    { .name = "forget-rig", .activate = forget_rig },
+    { .name = "export", .activate = choose_export_folder },
+  };
+  g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
+
+  for (size_t i = 0; i < pel_demo_count (); i++) {
+    g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, pel_demo_at (i)->name, NULL);
+    append_location (self->demo_menu, _(pel_demo_at (i)->label), location);
+  }
+  g_signal_connect_swapped (self->preferences, "changed::recent", G_CALLBACK (show_recent), self);
+  show_recent (self);
+
+  GtkDropTarget *target = gtk_drop_target_new (G_TYPE_FILE, GDK_ACTION_COPY);
+  g_signal_connect_swapped (target, "drop", G_CALLBACK (on_drop), self);
+  gtk_widget_add_controller (GTK_WIDGET (self->toasts), GTK_EVENT_CONTROLLER (target));
+}

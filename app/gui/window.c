@@ -1,0 +1,359 @@
+/* The window's life, and the flow from its session to its widgets. */
+#include "app/gui/preferences.h"
+#include "app/gui/resources.h"
+#include "app/gui/window-private.h"
+
+#include <glib/gi18n-lib.h>
+
+/* Figures that change faster than this cannot be read, and each change costs a layout. */
+#define TEXT_INTERVAL_US (125 * G_TIME_SPAN_MILLISECOND)
+
+G_DEFINE_FINAL_TYPE (PelWindow, pel_window, ADW_TYPE_APPLICATION_WINDOW)
+
+AdwToast *
+pel_window_toast (PelWindow *self, const char *format, ...)
+{
+  va_list arguments;
+  va_start (arguments, format);
+  g_autofree char *markup = g_markup_vprintf_escaped (format, arguments);
+  va_end (arguments);
+  AdwToast *toast = adw_toast_new (markup);
+  adw_toast_set_priority (toast, ADW_TOAST_PRIORITY_HIGH);
+  adw_toast_overlay_add_toast (self->toasts, toast);
+  return toast;
+}
+
+static void
+show_page (PelWindow *self)
+{
+  const bool is_opening = self->opening != NULL;
+  const bool is_open = !is_opening && self->session != NULL;
+  const PelSourceInfo *info = is_open ? pel_session_get_info (self->session) : NULL;
+  g_autofree char *name = g_utf8_make_valid (is_open ? info->name : _("Pelorus"), -1);
+  gtk_window_set_title (GTK_WINDOW (self), name);
+  adw_window_title_set_title (self->window_title, name);
+  adw_window_title_set_subtitle (self->window_title, is_open ? info->format : "");
+
+  gtk_spinner_set_spinning (self->opening_spinner, is_opening);
+  gtk_widget_set_visible (GTK_WIDGET (self->header_status), is_open);
+  gtk_widget_set_visible (self->session_controls, is_open);
+  pel_window_actions_update (self);
+  if (is_open)
+    pel_window_layout_place_panes (self);
+  gtk_stack_set_visible_child_name (self->pages,
+                                    is_open ? "session" : (is_opening ? "opening" : "start"));
+}
+
+/* Takes the reference. */
+static void
+show_snapshot (PelWindow *self, PelSnapshot *snapshot)
+{
+  g_autoptr (PelSnapshot) previous = self->snapshot;
+  self->snapshot = snapshot;
+  if (snapshot == previous)
+    return;
+  pel_video_view_set_snapshot (self->video_view, snapshot);
+  pel_scene_view_set_snapshot (self->scene_view, snapshot);
+  pel_plot_panel_set_snapshot (self->plot_panel, snapshot);
+}
+
+static void
+report_skipped (PelWindow *self, const PelSessionStatus *status)
+{
+  if (status->skipped == self->shown_skipped)
+    return;
+  /* Once dismissed, it stays away for the rest of the run. */
+  const bool is_first = self->shown_skipped == 0;
+  const bool is_shown = pel_notice_bar_get_kind (self->notice_bar) == PEL_NOTICE_WARNING;
+  self->shown_skipped = status->skipped;
+  if (status->skipped == 0 && is_shown) {
+    pel_notice_bar_dismiss (self->notice_bar);
+  } else if (status->skipped > 0 && (is_first || is_shown)) {
+    const gulong count = (gulong) status->skipped;
+    g_autofree char *title = g_strdup_printf (
+        g_dngettext (GETTEXT_PACKAGE, "Skipped %lu bad sample", "Skipped %lu bad samples", count),
+        count);
+    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_WARNING, title, status->last_skipped);
+  }
+}
+
+static void
+show_status (PelWindow *self)
+{
+  PelSessionStatus status;
+  pel_session_get_status (self->session, &status);
+  show_snapshot (self, pel_session_get_snapshot (self->session));
+
+  const bool state_changed = status.state != self->shown_state;
+  const int64_t now_us = g_get_monotonic_time ();
+  if (!state_changed && status.state == PEL_SESSION_PLAYING
+      && now_us - self->text_updated_us < TEXT_INTERVAL_US)
+    return;
+  self->shown_state = status.state;
+  self->text_updated_us = now_us;
+
+  pel_header_status_update (self->header_status, &status, self->snapshot);
+  pel_pose_panel_update (self->pose_panel, &status, self->snapshot);
+  pel_transport_bar_update (self->transport_bar, &status);
+  pel_window_actions_update (self);
+  report_skipped (self, &status);
+  if (state_changed && status.state == PEL_SESSION_FAILED)
+    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR,
+                         _("Playback stopped"), status.failure);
+}
+
+void
+pel_window_show_tuning (PelWindow *self)
+{
+  PelSettings settings;
+  pel_session_get_settings (self->session, &settings);
+  pel_param_panel_set_settings (self->param_panel, &settings);
+
+  const PelMethod *method = pel_session_get_method (self->session);
+  pel_param_panel_set_method (self->param_panel, method);
+  gtk_widget_set_tooltip_text (GTK_WIDGET (self->method_picker), _(method->summary));
+  for (guint i = 0; pel_method_at (i) != NULL; i++)
+    if (pel_method_at (i) == method)
+      gtk_drop_down_set_selected (self->method_picker, i);
+  pel_window_actions_update (self);
+}
+
+static void
+adopt_opened_session (PelWindow *self)
+{
+  g_clear_pointer (&self->session, pel_session_free);
+  self->session = g_steal_pointer (&self->opening);
+  self->shown_state = PEL_SESSION_OPENING;
+  self->shown_skipped = 0;
+  pel_window_preset_rig (self, NULL);
+  pel_window_preset_method (self, NULL);
+  if (!g_str_has_prefix (self->opening_location, PEL_DEMO_PREFIX)) {
+    g_autofree char *path = g_canonicalize_filename (self->opening_location, NULL);
+    pel_preferences_add_recent (self->preferences, path);
+  }
+
+  /* An empty picture in between makes the views forget the previous source's framing. */
+  show_snapshot (self, NULL);
+  pel_window_actions_apply_speed (self);
+  pel_session_play (self->session);
+  pel_window_show_tuning (self);
+  show_status (self);
+  show_page (self);
+  gtk_widget_grab_focus (GTK_WIDGET (self->transport_bar));
+}
+
+static void
+check_opening (PelWindow *self)
+{
+  PelSessionStatus status;
+  pel_session_get_status (self->opening, &status);
+  if (pel_session_get_info (self->opening) != NULL) {
+    adopt_opened_session (self);
+  } else if (status.state == PEL_SESSION_FAILED) {
+    g_autofree char *name = g_filename_display_basename (self->opening_location);
+    g_autofree char *title = g_strdup_printf (_("Could not open “%s”"), name);
+    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, title, status.failure);
+    g_clear_pointer (&self->opening, pel_session_free);
+    show_page (self);
+  }
+}
+
+static void
+on_session_changed (PelSession *session, void *user_data)
+{
+  PelWindow *self = user_data;
+  if (session == self->opening)
+    check_opening (self);
+  else
+    show_status (self);
+}
+
+void
+pel_window_open (PelWindow *self, const char *location)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self) && location != NULL);
+  if (self->session != NULL)
+    pel_session_pause (self->session);
+  g_clear_pointer (&self->opening, pel_session_free);
+  g_free (self->opening_location);
+  self->opening_location = g_strdup (location);
+  self->opening =
+      pel_session_new (location, self->preset_rig, self->preset_method, on_session_changed, self);
+
+  g_autofree char *name = g_filename_display_basename (location);
+  g_autofree char *title = g_strdup_printf (_("Opening “%s”…"), name);
+  adw_status_page_set_title (self->opening_page, title);
+  pel_notice_bar_dismiss (self->notice_bar);
+  show_page (self);
+}
+
+void
+pel_window_close_source (PelWindow *self)
+{
+  if (self->opening != NULL) {
+    g_clear_pointer (&self->opening, pel_session_free);
+  } else {
+    g_clear_pointer (&self->session, pel_session_free);
+    show_snapshot (self, NULL);
+  }
+  pel_notice_bar_dismiss (self->notice_bar);
+  show_page (self);
+}
+
+PelSession *
+pel_window_get_session (PelWindow *self)
+{
+  return self->session;
+}
+
+void
+pel_window_preset_rig (PelWindow *self, const PelRig *rig)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self));
+  g_clear_pointer (&self->preset_rig, pel_rig_free);
+  self->preset_rig = rig != NULL ? pel_rig_copy (rig) : NULL;
+  pel_start_page_set_rig_path (self->start_page, rig != NULL ? rig->path : NULL);
+}
+
+void
+pel_window_preset_method (PelWindow *self, const PelMethod *method)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self));
+  self->preset_method = method;
+}
+
+static void
+on_tuning_changed (PelWindow *self)
+{
+  if (self->session == NULL)
+    return;
+  pel_session_set_settings (self->session, pel_param_panel_get_settings (self->param_panel));
+  pel_window_actions_update (self);
+}
+
+static void
+on_method_picked (PelWindow *self)
+{
+  const PelMethod *method = pel_method_at (gtk_drop_down_get_selected (self->method_picker));
+  if (self->session == NULL || method == pel_session_get_method (self->session))
+    return;
+  pel_session_set_method (self->session, method);
+  pel_window_show_tuning (self);
+}
+
+static void
+on_seek (PelWindow *self, double position_s)
+{
+  if (self->session != NULL)
+    pel_session_seek (self->session, position_s);
+}
+
+static void
+stop_work (PelWindow *self)
+{
+  self->is_closed = true;
+  g_clear_object (&self->chooser);
+  g_clear_pointer (&self->opening, pel_session_free);
+  g_clear_pointer (&self->session, pel_session_free);
+}
+
+static gboolean
+pel_window_close_request (GtkWindow *window)
+{
+  pel_window_layout_save (PEL_WINDOW (window));
+  stop_work (PEL_WINDOW (window));
+  return GTK_WINDOW_CLASS (pel_window_parent_class)->close_request (window);
+}
+
+static void
+pel_window_dispose (GObject *object)
+{
+  PelWindow *self = PEL_WINDOW (object);
+  stop_work (self);
+  if (self->preferences != NULL)
+    g_signal_handlers_disconnect_by_data (self->preferences, self);
+  g_clear_object (&self->preferences);
+  G_OBJECT_CLASS (pel_window_parent_class)->dispose (object);
+}
+
+static void
+pel_window_finalize (GObject *object)
+{
+  PelWindow *self = PEL_WINDOW (object);
+  g_clear_pointer (&self->snapshot, pel_snapshot_unref);
+  g_clear_pointer (&self->preset_rig, pel_rig_free);
+  g_free (self->opening_location);
+  G_OBJECT_CLASS (pel_window_parent_class)->finalize (object);
+}
+
+static void
+bind_template (GtkWidgetClass *widget_class)
+{
+  const GType child_types[] = {
+    PEL_TYPE_HEADER_STATUS, PEL_TYPE_NOTICE_BAR, PEL_TYPE_PARAM_PANEL,
+    PEL_TYPE_PLOT_PANEL,    PEL_TYPE_POSE_PANEL, PEL_TYPE_SCENE_VIEW,
+    PEL_TYPE_START_PAGE,    PEL_TYPE_VIDEO_VIEW, PEL_TYPE_TRANSPORT_BAR,
+  };
+  for (size_t i = 0; i < G_N_ELEMENTS (child_types); i++)
+    g_type_ensure (child_types[i]);
+
+  gtk_widget_class_set_template_from_resource (widget_class, PEL_UI_PREFIX "window.ui");
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, window_title);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, open_button);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, header_status);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, session_controls);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, method_picker);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, notice_bar);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, toasts);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, pages);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, start_page);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, opening_page);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, opening_spinner);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, views_paned);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, plots_paned);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, video_view);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, scene_view);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, plot_panel);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, pose_panel);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, transport_bar);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, tuning_revealer);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, param_panel);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, demo_menu);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, recent_menu);
+  gtk_widget_class_bind_template_callback (widget_class, on_tuning_changed);
+  gtk_widget_class_bind_template_callback (widget_class, on_method_picked);
+  gtk_widget_class_bind_template_callback (widget_class, on_seek);
+}
+
+static void
+pel_window_class_init (PelWindowClass *klass)
+{
+  G_OBJECT_CLASS (klass)->dispose = pel_window_dispose;
+  G_OBJECT_CLASS (klass)->finalize = pel_window_finalize;
+  GTK_WINDOW_CLASS (klass)->close_request = pel_window_close_request;
+  bind_template (GTK_WIDGET_CLASS (klass));
+  pel_window_actions_class_init (GTK_WIDGET_CLASS (klass));
+}
+
+static void
+pel_window_init (PelWindow *self)
+{
+  gtk_widget_init_template (GTK_WIDGET (self));
+
+  g_autoptr (GtkStringList) labels = gtk_string_list_new (NULL);
+  for (size_t i = 0; pel_method_at (i) != NULL; i++)
+    gtk_string_list_append (labels, _(pel_method_at (i)->label));
+  gtk_drop_down_set_model (self->method_picker, G_LIST_MODEL (labels));
+}
+
+PelWindow *
+pel_window_new (GtkApplication *application, GSettings *preferences)
+{
+  PelWindow *self = g_object_new (PEL_TYPE_WINDOW, "application", application, NULL);
+  self->preferences = g_object_ref (preferences);
+  pel_window_actions_init (self);
+  pel_window_files_init (self);
+  pel_window_layout_init (self);
+  show_page (self);
+  return self;
+}

@@ -1,0 +1,215 @@
+/* Opening, playback, errors, what is remembered, and accessibility. */
+#include "app/gui/notice-bar.h"
+#include "app/gui/transport-bar.h"
+#include "tests/gui/harness.h"
+#include "tests/support/support.h"
+
+#define DEMO "demo:room"
+
+static void
+move_timeline (Fixture *fixture, double position_s)
+{
+  GtkWidget *bar = find_widget (fixture->window, PEL_TYPE_TRANSPORT_BAR, NULL);
+  gboolean handled = FALSE;
+  g_signal_emit_by_name (find_widget (bar, GTK_TYPE_SCALE, NULL), "change-value", GTK_SCROLL_JUMP,
+                         position_s, &handled);
+}
+
+static void
+drop_file (Fixture *fixture, const char *path)
+{
+  GtkWidget *area = find_widget (fixture->window, ADW_TYPE_TOAST_OVERLAY, NULL);
+  g_autoptr (GListModel) controllers = gtk_widget_observe_controllers (area);
+  g_autoptr (GtkDropTarget) target = g_list_model_get_item (controllers, 0);
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_value_take_object (g_value_init (&value, G_TYPE_FILE), g_file_new_for_path (path));
+  gboolean accepted = FALSE;
+  g_signal_emit_by_name (target, "drop", &value, 0.0, 0.0, &accepted);
+  g_assert_true (accepted);
+}
+
+static void
+test_playback (Fixture *fixture)
+{
+  open_source (fixture, DEMO);
+  wait_until (status_of (fixture).frames > 2);
+  activate (fixture, "play-pause");
+  wait_until (status_of (fixture).state == PEL_SESSION_PAUSED);
+
+  activate (fixture, "shift-speed(-1)");
+  g_assert_cmpfloat (status_of (fixture).speed, ==, 0.5);
+  activate (fixture, "shift-speed(99)");
+  g_assert_true (isinf (status_of (fixture).speed));
+
+  move_timeline (fixture, 12);
+  wait_until (status_of (fixture).position_s >= 12 && shows_text (fixture->window, "0:12.0"));
+  g_assert_cmpint (status_of (fixture).state, ==, PEL_SESSION_PAUSED);
+
+  move_timeline (fixture, status_of (fixture).duration_s - 0.2);
+  wait_until (status_of (fixture).position_s > 13);
+  activate (fixture, "play-pause");
+  wait_until (status_of (fixture).state == PEL_SESSION_ENDED);
+  wait_until (!g_action_group_get_action_enabled (G_ACTION_GROUP (fixture->window), "step"));
+  activate (fixture, "play-pause");
+  wait_until (status_of (fixture).position_s < 12);
+}
+
+static void
+test_export (Fixture *fixture)
+{
+  g_autofree char *folder = g_build_filename (fixture->folder, "results", NULL);
+  g_autofree char *trajectory = g_build_filename (folder, "trajectory.tum", NULL);
+  open_source (fixture, DEMO);
+  wait_until (g_action_group_get_action_enabled (G_ACTION_GROUP (fixture->window), "export"));
+  pel_window_export (fixture->window, folder);
+  /* The files must arrive even if the window goes first. */
+  close_window (fixture);
+  g_assert_true (g_file_test (trajectory, G_FILE_TEST_IS_REGULAR));
+}
+
+static void
+test_bad_source (Fixture *fixture)
+{
+  g_autofree char *missing = g_build_filename (fixture->folder, "<b>a & b\xff", NULL);
+  pel_window_open (fixture->window, missing);
+  wait_until (shows_text (fixture->window, "Could not open “<b>a & b"));
+  g_assert_null (pel_window_get_session (fixture->window));
+  g_assert_true (shows_text (fixture->window, "Try a Demo"));
+  g_assert_false (shows_text (fixture->window, "Recent Recordings"));
+
+  const PelSession *session = open_source (fixture, DEMO);
+  PelNoticeBar *notices = find_widget (fixture->window, PEL_TYPE_NOTICE_BAR, NULL);
+  g_assert_cmpint (pel_notice_bar_get_kind (notices), ==, PEL_NOTICE_NONE);
+  drop_file (fixture, fixture->folder);
+  wait_until (pel_notice_bar_get_kind (notices) == PEL_NOTICE_ERROR);
+  g_assert_true (pel_window_get_session (fixture->window) == session);
+}
+
+static void
+test_close_while_opening (Fixture *fixture)
+{
+  pel_window_open (fixture->window, DEMO);
+  activate (fixture, "close-source");
+  g_assert_true (shows_text (fixture->window, "Try a Demo"));
+  pel_window_open (fixture->window, DEMO);
+  pel_window_open (fixture->window, DEMO);
+  close_window (fixture);
+}
+
+static void
+test_dropped_recording_becomes_recent (Fixture *fixture)
+{
+  g_autofree char *path = test_data_path ("recordings/euroc-v101-rest");
+  if (path == NULL)
+    return;
+  drop_file (fixture, path);
+  wait_until (pel_window_get_session (fixture->window) != NULL && status_of (fixture).frames > 2);
+  close_window (fixture);
+  show_new_window (fixture);
+  g_assert_true (shows_text (fixture->window, "Recent Recordings"));
+  g_assert_true (shows_text (fixture->window, "euroc-v101-rest"));
+}
+
+static void
+test_layout_is_remembered (Fixture *fixture)
+{
+  open_source (fixture, DEMO);
+  g_assert_true (shows_text (fixture->window, "Process Noise"));
+  activate (fixture, "show-tuning");
+  activate (fixture, "axes::ned");
+  gtk_paned_set_position (find_widget (fixture->window, GTK_TYPE_PANED, NULL), 300);
+  close_window (fixture);
+
+  show_new_window (fixture);
+  open_source (fixture, DEMO);
+  g_assert_false (shows_text (fixture->window, "Process Noise"));
+  g_assert_true (shows_text (fixture->window, "NED"));
+  g_assert_cmpint (gtk_paned_get_position (find_widget (fixture->window, GTK_TYPE_PANED, NULL)), ==,
+                   300);
+}
+
+static bool
+is_control (GtkWidget *widget)
+{
+  return GTK_IS_BUTTON (widget) || GTK_IS_CHECK_BUTTON (widget) || GTK_IS_MENU_BUTTON (widget)
+         || GTK_IS_SCALE (widget) || GTK_IS_ENTRY (widget) || GTK_IS_SWITCH (widget)
+         || GTK_IS_DROP_DOWN (widget) || ADW_IS_ACTION_ROW (widget);
+}
+
+static bool
+has_name (GtkWidget *widget)
+{
+  GtkAccessible *accessible = GTK_ACCESSIBLE (widget);
+  return gtk_test_accessible_has_property (accessible, GTK_ACCESSIBLE_PROPERTY_LABEL)
+         || gtk_test_accessible_has_relation (accessible, GTK_ACCESSIBLE_RELATION_LABELLED_BY);
+}
+
+/* Returns how many controls it saw. */
+static int
+audit (GtkWidget *widget)
+{
+  if (GTK_IS_WINDOW_CONTROLS (widget) || !gtk_widget_get_visible (widget))
+    return 0;
+  int count = is_control (widget) ? 1 : 0;
+  if (count > 0 && !has_name (widget)) {
+    g_autoptr (GString) place = g_string_new (NULL);
+    for (GtkWidget *outer = widget; outer != NULL; outer = gtk_widget_get_parent (outer))
+      g_string_append_printf (place, " < %s", gtk_widget_get_name (outer));
+    g_test_message ("No accessible name:%s", place->str);
+    g_test_fail ();
+  }
+  for (GtkWidget *child = gtk_widget_get_first_child (widget); child != NULL;
+       child = gtk_widget_get_next_sibling (child))
+    count += audit (child);
+  return count;
+}
+
+static void
+test_controls_are_named (Fixture *fixture)
+{
+  open_source (fixture, DEMO);
+  g_assert_cmpint (audit (GTK_WIDGET (fixture->window)), >, 50);
+}
+
+static void
+test_fits_a_small_screen (Fixture *fixture)
+{
+  open_source (fixture, DEMO);
+  GtkRequisition minimum;
+  gtk_widget_get_preferred_size (GTK_WIDGET (fixture->window), &minimum, NULL);
+  g_assert_cmpint (minimum.width, <=, 1200);
+  g_assert_cmpint (minimum.height, <=, 600);
+}
+
+static void
+test_dialogs (Fixture *fixture)
+{
+  static const char *const actions[] = { "app.about", "win.show-help-overlay" };
+  for (size_t i = 0; i < G_N_ELEMENTS (actions); i++) {
+    g_assert_true (gtk_widget_activate_action (GTK_WIDGET (fixture->window), actions[i], NULL));
+    g_autoptr (GList) windows = gtk_window_list_toplevels ();
+    int shown = 0;
+    for (const GList *link = windows; link != NULL; link = link->next)
+      if (link->data != fixture->window && gtk_widget_get_visible (link->data)) {
+        shown++;
+        gtk_window_close (link->data);
+      }
+    g_assert_cmpint (shown, ==, 1);
+  }
+}
+
+int
+main (int argc, char **argv)
+{
+  gui_test_init (&argc, &argv);
+  gui_test_add ("/window/playback", test_playback);
+  gui_test_add ("/window/export", test_export);
+  gui_test_add ("/window/bad-source", test_bad_source);
+  gui_test_add ("/window/close-while-opening", test_close_while_opening);
+  gui_test_add ("/window/dropped-recording-becomes-recent", test_dropped_recording_becomes_recent);
+  gui_test_add ("/window/layout-is-remembered", test_layout_is_remembered);
+  gui_test_add ("/window/fits-a-small-screen", test_fits_a_small_screen);
+  gui_test_add ("/window/dialogs", test_dialogs);
+  gui_test_add ("/window/controls-are-named", test_controls_are_named);
+  return gui_test_run ();
+}

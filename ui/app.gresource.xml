@@ -1,0 +1,28 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<gresources>
+  <gresource prefix="/org/pelorus/Pelorus">
+    <file>style.css</file>
+    <file alias="gtk/help-overlay.ui">help-overlay.ui</file>
+    <file>header-status.ui</file>
+    <file>notice-bar.ui</file>
+    <file>param-row.ui</file>
+    <file>pose-panel.ui</file>
+    <file>start-page.ui</file>
+    <file>transport-bar.ui</file>
+    <file>window.ui</file>
+  </gresource>
+  <gresource prefix="/org/pelorus/Pelorus/icons/scalable/actions">
+    <file alias="pelorus-degraded-symbolic.svg">icons/pelorus-degraded-symbolic.svg</file>
+    <file alias="pelorus-help-symbolic.svg">icons/pelorus-help-symbolic.svg</file>
+    <file alias="pelorus-lost-symbolic.svg">icons/pelorus-lost-symbolic.svg</file>
+    <file alias="pelorus-sidebar-symbolic.svg">icons/pelorus-sidebar-symbolic.svg</file>
+    <file alias="pelorus-starting-symbolic.svg">icons/pelorus-starting-symbolic.svg</file>
+    <file alias="pelorus-step-symbolic.svg">icons/pelorus-step-symbolic.svg</file>
+    <file alias="pelorus-still-symbolic.svg">icons/pelorus-still-symbolic.svg</file>
+    <file alias="pelorus-tracking-symbolic.svg">icons/pelorus-tracking-symbolic.svg</file>
+  </gresource>
+  <gresource prefix="/org/pelorus/Pelorus/icons/scalable/apps">
+    <file>org.pelorus.Pelorus.svg</file>
+    <file>org.pelorus.Pelorus-symbolic.svg</file>
+  </gresource>
+</gresources>
