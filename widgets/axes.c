@@ -37,8 +37,8 @@ const char *
 pel_vehicle_frame_text (const PelVehicleFrame *frame)
 {
   if (frame->camera_is_vertical)
-    return _("Angles of a vehicle whose nose is the top of the image, not of the IMU’s axes.");
-  return _("Angles of a vehicle that faces where the camera looks, not of the IMU’s axes.");
+    return _ ("Angles of a vehicle whose nose is the top of the image, not of the IMU’s axes.");
+  return _ ("Angles of a vehicle that faces where the camera looks, not of the IMU’s axes.");
 }
 
 Vec3
@@ -60,5 +60,5 @@ pel_axes_label (PelAxes axes, int axis)
 {
   if (axes == PEL_AXES_Z_UP)
     return axis == 0 ? "x" : axis == 1 ? "y" : "z";
-  return axis == 0 ? C_("north", "N") : axis == 1 ? C_("east", "E") : C_("down", "D");
+  return axis == 0 ? C_ ("north", "N") : axis == 1 ? C_ ("east", "E") : C_ ("down", "D");
 }

@@ -6,6 +6,27 @@ widgets_sources = files(
   'plot-panel.c',
   'scene-view.c',
   'video-view.c',
+  'common/ellipse.c',
+  'common/legend.c',
+  'common/navigation.c',
+  'common/paint.c',
+  'common/palette.c',
+  'common/theme.c',
+  'common/ticks.c',
+  'plot/plot.c',
+  'plot/plot-draw.c',
+  'plot/trace.c',
+  'scene/mesh.c',
+  'scene/orbit.c',
+  'scene/program.c',
+  'scene/renderer.c',
+  'scene/scene.c',
+  'video/video-draw.c',
+  'video/viewport.c',
+)
+widgets_sources += import('gnome').compile_resources('views-resources', '../ui/views.gresource.xml',
+  source_dir: '../ui',
+  c_name: 'pel_views',
 )
 
 widgets_deps = [

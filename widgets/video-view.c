@@ -1,24 +1,179 @@
 #include "widgets/video-view.h"
 
+#include "widgets/common/legend.h"
+#include "widgets/common/navigation.h"
+#include "widgets/common/theme.h"
+#include "widgets/video/video-draw.h"
+
+#include <glib/gi18n-lib.h>
+
 struct _PelVideoView {
   AdwBin parent_instance;
+  GtkWidget *canvas, *controls, *zoom_label;
+  PelLegend *legend;
+
+  PelSnapshot *snapshot; /* NULL, or one with an image */
+  PelViewport viewport;
+  cairo_surface_t *buffer;
+  guint frames_drawn;
 };
 G_DEFINE_FINAL_TYPE (PelVideoView, pel_video_view, ADW_TYPE_BIN)
+
+static const PelLegendEntry legend_entries[PEL_VIDEO_LAYER_COUNT] = {
+  [PEL_VIDEO_CORNERS] = { N_ ("Corners"), N_ ("Corners that are being tracked"), PEL_GLYPH_CROSS,
+                          PEL_INK_CORNER },
+  [PEL_VIDEO_TAILS] = { N_ ("Tracks"), N_ ("Where each corner was in the last frames"),
+                        PEL_GLYPH_LINE, PEL_INK_CORNER },
+  [PEL_VIDEO_LANDMARKS] = { N_ ("Landmarks"),
+                            N_ ("Corners whose place in the world is in the filter’s state"),
+                            PEL_GLYPH_DIAMOND, PEL_INK_LANDMARK },
+  [PEL_VIDEO_REJECTED] = { N_ ("Rejected"), N_ ("Corners that the tracker or the filter refused"),
+                           PEL_GLYPH_SALTIRE, PEL_INK_TROUBLE },
+  [PEL_VIDEO_GATES] = { N_ ("Gates"),
+                        N_ ("Where the filter predicted each corner, and how far from there it "
+                            "accepts one"),
+                        PEL_GLYPH_ELLIPSE, PEL_INK_ESTIMATE },
+};
+
+/* Brings the viewport's sizes up to date. Returns false while there is nothing to place. */
+static bool
+measure_viewport (PelVideoView *self)
+{
+  if (self->snapshot == NULL)
+    return false;
+  self->viewport.image_width_px = self->snapshot->image->width_px;
+  self->viewport.image_height_px = self->snapshot->image->height_px;
+  self->viewport.canvas_width = gtk_widget_get_width (self->canvas);
+  self->viewport.canvas_height = gtk_widget_get_height (self->canvas);
+  return self->viewport.canvas_width > 0 && self->viewport.canvas_height > 0;
+}
+
+static void
+draw (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
+{
+  PelVideoView *self = data;
+  if (!measure_viewport (self))
+    return;
+  const PelPlacement placement = pel_viewport_place (&self->viewport);
+  const int device_scale = gtk_widget_get_scale_factor (self->canvas);
+  pel_video_draw_image (cr, self->snapshot->image, placement, device_scale, &self->buffer);
+  pel_video_draw_overlay (cr, self->snapshot, placement, device_scale,
+                          pel_legend_get_layers (self->legend));
+  self->frames_drawn++;
+}
+
+static void
+show_zoom (PelVideoView *self)
+{
+  const bool is_zoomed = self->viewport.zoom > 1 + 1e-6;
+  g_autofree char *text = g_strdup_printf (_ ("%ld %%"), lround (100 * self->viewport.zoom));
+  gtk_label_set_text (GTK_LABEL (self->zoom_label), text);
+  gtk_widget_set_visible (self->zoom_label, is_zoomed);
+  gtk_widget_set_cursor_from_name (self->canvas, is_zoomed ? "grab" : NULL);
+  gtk_widget_queue_draw (self->canvas);
+}
+
+static void
+drag (gpointer view, double dx, double dy, gboolean is_alternate)
+{
+  PelVideoView *self = view;
+  if (measure_viewport (self) && self->viewport.zoom > 1) {
+    pel_viewport_pan (&self->viewport, dx, dy);
+    gtk_widget_queue_draw (self->canvas);
+  }
+}
+
+static void
+zoom (gpointer view, double factor, double x, double y)
+{
+  PelVideoView *self = view;
+  if (measure_viewport (self)) {
+    pel_viewport_zoom (&self->viewport, factor, x, y);
+    show_zoom (self);
+  }
+}
+
+static void
+fit (gpointer view)
+{
+  PelVideoView *self = view;
+  pel_viewport_fit (&self->viewport);
+  show_zoom (self);
+}
+
+static void
+on_zoom_action (GtkWidget *widget, const char *name, GVariant *steps)
+{
+  zoom (widget, pow (PEL_ZOOM_STEP, g_variant_get_int32 (steps)),
+        gtk_widget_get_width (widget) / 2.0, gtk_widget_get_height (widget) / 2.0);
+}
+
+static void
+on_fit_action (GtkWidget *widget, const char *name, GVariant *parameter)
+{
+  fit (widget);
+}
+
+void
+pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot)
+{
+  g_return_if_fail (PEL_IS_VIDEO_VIEW (self));
+  if (snapshot != NULL && snapshot->image == NULL)
+    snapshot = NULL;
+  if (snapshot == self->snapshot)
+    return;
+  g_clear_pointer (&self->snapshot, pel_snapshot_unref);
+  if (snapshot != NULL)
+    self->snapshot = pel_snapshot_ref (snapshot);
+  else
+    fit (self);
+  gtk_widget_set_visible (self->controls, snapshot != NULL);
+  gtk_widget_set_visible (GTK_WIDGET (self->legend), snapshot != NULL);
+  gtk_widget_queue_draw (self->canvas);
+}
+
+guint
+pel_video_view_get_frames_drawn (PelVideoView *self)
+{
+  g_return_val_if_fail (PEL_IS_VIDEO_VIEW (self), 0);
+  return self->frames_drawn;
+}
+
+static void
+pel_video_view_finalize (GObject *object)
+{
+  PelVideoView *self = PEL_VIDEO_VIEW (object);
+  g_clear_pointer (&self->snapshot, pel_snapshot_unref);
+  g_clear_pointer (&self->buffer, cairo_surface_destroy);
+  G_OBJECT_CLASS (pel_video_view_parent_class)->finalize (object);
+}
 
 static void
 pel_video_view_class_init (PelVideoViewClass *klass)
 {
+  GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
+  G_OBJECT_CLASS (klass)->finalize = pel_video_view_finalize;
+  g_type_ensure (PEL_TYPE_LEGEND);
+  pel_theme_set_template (widget_class, "video-view.ui");
+  gtk_widget_class_set_css_name (widget_class, "videoview");
+  gtk_widget_class_bind_template_child (widget_class, PelVideoView, canvas);
+  gtk_widget_class_bind_template_child (widget_class, PelVideoView, controls);
+  gtk_widget_class_bind_template_child (widget_class, PelVideoView, zoom_label);
+  gtk_widget_class_bind_template_child (widget_class, PelVideoView, legend);
+  gtk_widget_class_install_action (widget_class, "video.zoom", "i", on_zoom_action);
+  gtk_widget_class_install_action (widget_class, "video.fit", NULL, on_fit_action);
 }
+
 static void
 pel_video_view_init (PelVideoView *self)
 {
-}
-void
-pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot)
-{
-}
-guint
-pel_video_view_get_frames_drawn (PelVideoView *self)
-{
-  return 0;
+  static const PelNavigation navigation = { drag, zoom, fit };
+  gtk_widget_init_template (GTK_WIDGET (self));
+  pel_viewport_fit (&self->viewport);
+  pel_theme_follow (self->canvas);
+  pel_navigation_attach (self->canvas, &navigation, self);
+  gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->canvas), draw, self, NULL);
+  pel_legend_set_entries (self->legend, legend_entries, PEL_VIDEO_LAYER_COUNT);
+  g_signal_connect_object (self->legend, "changed", G_CALLBACK (gtk_widget_queue_draw),
+                           self->canvas, G_CONNECT_SWAPPED);
 }

@@ -1,0 +1,203 @@
+#include "widgets/scene/renderer.h"
+
+#include "widgets/scene/program.h"
+
+#include <gdk/gdk.h>
+#include <glib/gi18n-lib.h>
+
+/* Of a long line, this many of the newest pieces are drawn as they are. The rest are thinned to
+ * about OLD_PIECES, as far as the largest stride that OpenGL promises, 2048 bytes, allows. */
+#define NEW_PIECES 3000
+#define OLD_PIECES 9000
+#define MAX_THINNING (2048 / sizeof (PelVertex))
+
+/* Vertices and discs are both a vec4 and a vec3. */
+G_STATIC_ASSERT (sizeof (PelVertex) == 7 * sizeof (float)
+                 && sizeof (PelDisc) == sizeof (PelVertex));
+
+typedef enum { PROGRAM_LINE, PROGRAM_MARKER, PROGRAM_DISC, PROGRAM_COUNT } Program;
+
+typedef struct {
+  GLuint name;
+  size_t capacity, count;
+  unsigned epoch;
+} Buffer;
+
+struct PelRenderer {
+  GLuint programs[PROGRAM_COUNT];
+  GLuint vertex_array;
+  Buffer meshes[PEL_MESH_COUNT], discs;
+};
+
+PelRenderer *
+pel_renderer_new (GError **error)
+{
+  static const char *const names[PROGRAM_COUNT] = { "line", "marker", "disc" };
+  if (epoxy_gl_version () < (epoxy_is_desktop_gl () ? 33 : 30)) {
+    g_set_error (error, GDK_GL_ERROR, GDK_GL_ERROR_UNSUPPORTED_PROFILE,
+                 _ ("The graphics driver offers only “%s”."),
+                 (const char *) glGetString (GL_VERSION));
+    return NULL;
+  }
+  g_autoptr (PelRenderer) renderer = g_new0 (PelRenderer, 1);
+  for (int i = 0; i < PROGRAM_COUNT; i++) {
+    renderer->programs[i] = pel_program_new (names[i], error);
+    if (renderer->programs[i] == 0)
+      return NULL;
+  }
+  glGenVertexArrays (1, &renderer->vertex_array);
+  for (int i = 0; i < PEL_MESH_COUNT; i++)
+    glGenBuffers (1, &renderer->meshes[i].name);
+  glGenBuffers (1, &renderer->discs.name);
+  return g_steal_pointer (&renderer);
+}
+
+void
+pel_renderer_free (PelRenderer *renderer)
+{
+  for (int i = 0; i < PROGRAM_COUNT; i++)
+    glDeleteProgram (renderer->programs[i]);
+  for (int i = 0; i < PEL_MESH_COUNT; i++)
+    glDeleteBuffers (1, &renderer->meshes[i].name);
+  glDeleteBuffers (1, &renderer->discs.name);
+  glDeleteVertexArrays (1, &renderer->vertex_array);
+  g_free (renderer);
+}
+
+/* Binds the buffer, and sends what it lacks of `items`. */
+static void
+upload (Buffer *buffer, const GArray *items, unsigned epoch)
+{
+  const size_t size = sizeof (PelVertex);
+  glBindBuffer (GL_ARRAY_BUFFER, buffer->name);
+  if (epoch != buffer->epoch || items->len > buffer->capacity) {
+    buffer->capacity = 2 * (size_t) items->len + 1;
+    buffer->count = 0;
+    buffer->epoch = epoch;
+    glBufferData (GL_ARRAY_BUFFER, (GLsizeiptr) (buffer->capacity * size), NULL, GL_DYNAMIC_DRAW);
+  }
+  if (items->len > buffer->count)
+    glBufferSubData (GL_ARRAY_BUFFER, (GLintptr) (buffer->count * size),
+                     (GLsizeiptr) ((items->len - buffer->count) * size),
+                     items->data + buffer->count * size);
+  buffer->count = items->len;
+}
+
+/* Feeds a pair of inputs with every `step`-th item of the bound buffer, from `first`. */
+static void
+feed (GLuint location, size_t first, size_t step, GLuint divisor)
+{
+  for (GLuint i = 0; i < 2; i++) {
+    const size_t offset = first * sizeof (PelVertex) + sizeof (float[4]) * i;
+    glEnableVertexAttribArray (location + i);
+    glVertexAttribPointer (location + i, i == 0 ? 4 : 3, GL_FLOAT, GL_FALSE,
+                           (GLsizei) (step * sizeof (PelVertex)), GSIZE_TO_POINTER (offset));
+    glVertexAttribDivisor (location + i, divisor);
+  }
+}
+
+static void
+draw_pieces (size_t first, size_t step, size_t count)
+{
+  if (count == 0)
+    return;
+  feed (0, first, step, 1);
+  feed (2, first + step, step, 1);
+  glDrawArraysInstanced (GL_TRIANGLE_STRIP, 0, 4, (GLsizei) count);
+  glDisableVertexAttribArray (2);
+  glDisableVertexAttribArray (3);
+}
+
+static GLuint
+use (PelRenderer *renderer, Program program, const PelScene *scene, PelMeshId id)
+{
+  glUseProgram (renderer->programs[program]);
+  upload (&renderer->meshes[id], scene->meshes[id].vertices, scene->meshes[id].epoch);
+  return renderer->programs[program];
+}
+
+/* Strands before `first_strand` are dimmed. */
+static void
+draw_lines (PelRenderer *renderer, const PelScene *scene, PelMeshId id, int first_strand)
+{
+  if (scene->meshes[id].vertices->len < 2)
+    return;
+  const GLuint program = use (renderer, PROGRAM_LINE, scene, id);
+  glUniform1f (glGetUniformLocation (program, "first_strand"), (float) first_strand);
+  const size_t pieces = scene->meshes[id].vertices->len - 1;
+  const size_t old = pieces > NEW_PIECES ? pieces - NEW_PIECES : 0;
+  const size_t step = MIN (old / OLD_PIECES + 1, MAX_THINNING), thinned = old / step;
+  draw_pieces (0, step, thinned);
+  draw_pieces (thinned * step, 1, pieces - thinned * step);
+}
+
+static void
+draw_markers (PelRenderer *renderer, const PelScene *scene, PelMeshId id, bool as_diamonds)
+{
+  const GLuint program = use (renderer, PROGRAM_MARKER, scene, id);
+  glUniform1i (glGetUniformLocation (program, "as_diamonds"), as_diamonds);
+  feed (0, 0, 1, 0);
+  glDrawArrays (GL_POINTS, 0, (GLsizei) scene->meshes[id].vertices->len);
+}
+
+static void
+draw_ellipsoids (PelRenderer *renderer, const PelScene *scene)
+{
+  glUseProgram (renderer->programs[PROGRAM_DISC]);
+  upload (&renderer->discs, scene->ellipsoids, renderer->discs.epoch + 1);
+  feed (0, 0, 1, 1);
+  glDrawArraysInstanced (GL_TRIANGLE_STRIP, 0, 4, (GLsizei) scene->ellipsoids->len);
+}
+
+static void
+set_uniforms (GLuint program, const PelSceneLook *look)
+{
+  graphene_matrix_t matrix;
+  float values[16];
+  pel_orbit_clip_from_world (&look->orbit, look->size, &matrix);
+  graphene_matrix_to_float (&matrix, values);
+  glUseProgram (program);
+  glUniformMatrix4fv (glGetUniformLocation (program, "clip_from_world"), 1, GL_FALSE, values);
+  glUniform2f (glGetUniformLocation (program, "half_canvas_px"),
+               (float) (look->size.width * look->device_scale / 2),
+               (float) (look->size.height * look->device_scale / 2));
+  glUniform1f (glGetUniformLocation (program, "device_scale"), (float) look->device_scale);
+  glUniform1f (glGetUniformLocation (program, "near_m"), (float) (look->orbit.distance_m / 100));
+  glUniform3fv (glGetUniformLocation (program, "inks"), PEL_INK_COUNT, look->palette->rgb[0]);
+
+  const unsigned hidden_inks =
+      (look->layers & 1U << PEL_SCENE_PATH ? 0 : 1U << PEL_INK_ESTIMATE)
+      | (look->layers & 1U << PEL_SCENE_DEGRADED ? 0 : 1U << PEL_INK_TROUBLE);
+  glUniform1ui (glGetUniformLocation (program, "hidden_inks"), hidden_inks);
+}
+
+/* Everything is thin or translucent, so the order of drawing stands in for a depth buffer. */
+void
+pel_renderer_draw (PelRenderer *renderer, const PelScene *scene, const PelSceneLook *look)
+{
+  const float *background = look->palette->rgb[PEL_INK_BACKGROUND];
+  glClearColor (background[0], background[1], background[2], 1);
+  glClear (GL_COLOR_BUFFER_BIT);
+  glEnable (GL_BLEND);
+  glBlendFuncSeparate (GL_SRC_ALPHA, GL_ONE_MINUS_SRC_ALPHA, GL_ZERO, GL_ONE);
+  if (epoxy_is_desktop_gl ())
+    glEnable (GL_PROGRAM_POINT_SIZE);
+  for (int i = 0; i < PROGRAM_COUNT; i++)
+    set_uniforms (renderer->programs[i], look);
+  glBindVertexArray (renderer->vertex_array);
+
+  draw_lines (renderer, scene, PEL_MESH_GRID, 0);
+  if (look->layers & 1U << PEL_SCENE_RETIRED)
+    draw_markers (renderer, scene, PEL_MESH_RETIRED, false);
+  if (look->layers & 1U << PEL_SCENE_ELLIPSOIDS)
+    draw_ellipsoids (renderer, scene);
+  if (look->layers & 1U << PEL_SCENE_LANDMARKS)
+    draw_markers (renderer, scene, PEL_MESH_LANDMARKS, true);
+  if (look->layers & 1U << PEL_SCENE_TRUTH)
+    draw_lines (renderer, scene, PEL_MESH_TRUTH, scene->truth_strand);
+  draw_lines (renderer, scene, PEL_MESH_PATH, scene->path_strand);
+  draw_lines (renderer, scene, PEL_MESH_VEHICLE, 0);
+
+  glBindVertexArray (0);
+  glUseProgram (0);
+}

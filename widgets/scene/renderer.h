@@ -1,0 +1,32 @@
+/* Draws a scene with OpenGL 3.3 or OpenGL ES 3. Every call needs the same context to be current. */
+#pragma once
+
+#include "widgets/scene/scene.h"
+
+typedef enum {
+  PEL_SCENE_PATH,
+  PEL_SCENE_DEGRADED,
+  PEL_SCENE_TRUTH,
+  PEL_SCENE_LANDMARKS,
+  PEL_SCENE_RETIRED,
+  PEL_SCENE_ELLIPSOIDS,
+  PEL_SCENE_LAYER_COUNT,
+} PelSceneLayer;
+
+typedef struct {
+  PelOrbit orbit;
+  PelCanvasSize size;
+  double device_scale;
+  const PelPalette *palette;
+  unsigned layers; /* a bit for each PelSceneLayer to draw */
+} PelSceneLook;
+
+typedef struct PelRenderer PelRenderer;
+
+/* Fails if the context is too old or refuses a shader. */
+PelRenderer *pel_renderer_new (GError **error);
+void pel_renderer_free (PelRenderer *renderer);
+/* Give it the same scene each time: it uploads only what has changed. */
+void pel_renderer_draw (PelRenderer *renderer, const PelScene *scene, const PelSceneLook *look);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelRenderer, pel_renderer_free)

@@ -1,0 +1,212 @@
+#include "widgets/video/video-draw.h"
+
+#include "widgets/common/ellipse.h"
+#include "widgets/common/paint.h"
+#include "widgets/common/palette.h"
+
+/* From this many screen pixels per image pixel on, pixels are shown as squares. */
+#define BLOCKY_SCALE 4
+/* Gates are faded out from this radius, and dropped at the next, in units of the canvas. */
+#define LARGE_GATE 60
+#define HUGE_GATE 1e4
+
+typedef struct {
+  double x, y;
+} Point;
+
+typedef struct {
+  cairo_t *cr;
+  PelPlacement placement;
+  double device_scale;
+  double left, top, right, bottom; /* what can be seen */
+} Canvas;
+
+static uint32_t
+block_mean (const PelImage *image, int x, int y, int block)
+{
+  uint32_t sum = 0;
+  for (int row = y; row < y + block; row++)
+    for (int column = x; column < x + block; column++)
+      sum += image->pixels[row * image->stride + column];
+  return sum / (uint32_t) (block * block);
+}
+
+/* Grey to RGB, averaging blocks: cairo's own filter for shrinking is ten times slower. */
+static void
+convert (const PelImage *image, int block, cairo_surface_t *surface)
+{
+  const int width = image->width_px / block, height = image->height_px / block;
+  const ptrdiff_t stride = cairo_image_surface_get_stride (surface);
+  cairo_surface_flush (surface);
+  unsigned char *data = cairo_image_surface_get_data (surface);
+  for (int y = 0; data != NULL && y < height; y++) {
+    uint32_t *out = (void *) (data + y * stride);
+    const uint8_t *in = image->pixels + y * image->stride;
+    if (block == 1)
+      for (int x = 0; x < width; x++)
+        out[x] = in[x] * 0x010101U;
+    else
+      for (int x = 0; x < width; x++)
+        out[x] = block_mean (image, x * block, y * block, block) * 0x010101U;
+  }
+  cairo_surface_mark_dirty (surface);
+}
+
+void
+pel_video_draw_image (cairo_t *cr, const PelImage *image, PelPlacement placement,
+                      double device_scale, cairo_surface_t **buffer)
+{
+  const double scale = placement.scale * device_scale;
+  const int block = (int) fmax (1, fmin (1 / scale, MIN (image->width_px, image->height_px)));
+  const int width = image->width_px / block, height = image->height_px / block;
+  if (*buffer == NULL || cairo_image_surface_get_width (*buffer) != width
+      || cairo_image_surface_get_height (*buffer) != height) {
+    g_clear_pointer (buffer, cairo_surface_destroy);
+    *buffer = cairo_image_surface_create (CAIRO_FORMAT_RGB24, width, height);
+  }
+  convert (image, block, *buffer);
+
+  cairo_save (cr);
+  cairo_rectangle (cr, round (placement.x), round (placement.y),
+                   round (placement.scale * image->width_px),
+                   round (placement.scale * image->height_px));
+  cairo_translate (cr, placement.x, placement.y);
+  cairo_scale (cr, placement.scale * block, placement.scale * block);
+  cairo_set_source_surface (cr, *buffer, 0, 0);
+  cairo_pattern_set_extend (cairo_get_source (cr), CAIRO_EXTEND_PAD);
+  cairo_pattern_set_filter (cairo_get_source (cr),
+                            scale >= BLOCKY_SCALE ? CAIRO_FILTER_NEAREST : CAIRO_FILTER_BILINEAR);
+  cairo_fill (cr);
+  cairo_restore (cr);
+}
+
+/* Features count from the centre of the first pixel. */
+static Point
+place (const Canvas *canvas, double u_px, double v_px)
+{
+  const PelPlacement *p = &canvas->placement;
+  return (Point){ p->x + (u_px + 0.5) * p->scale, p->y + (v_px + 0.5) * p->scale };
+}
+
+static bool
+is_near_view (const Canvas *canvas, Point p, double margin)
+{
+  return p.x > canvas->left - margin && p.x < canvas->right + margin && p.y > canvas->top - margin
+         && p.y < canvas->bottom + margin;
+}
+
+static PelUse
+use_of (const PelSnapshotCorner *corner)
+{
+  return corner->feature.rejected ? PEL_USE_REJECTED : corner->observation.use;
+}
+
+static void
+stroke (cairo_t *cr, PelInk ink, double alpha, double width)
+{
+  pel_palette_set_source (pel_palette_get (true), cr, ink, alpha);
+  cairo_set_line_width (cr, width);
+  cairo_stroke (cr);
+}
+
+static const struct {
+  PelVideoLayer layer;
+  PelGlyph glyph;
+  PelInk ink;
+  double radius;
+} marks[] = {
+  [PEL_USE_TRACKED] = { PEL_VIDEO_CORNERS, PEL_GLYPH_CROSS, PEL_INK_CORNER, 4 },
+  [PEL_USE_LANDMARK] = { PEL_VIDEO_LANDMARKS, PEL_GLYPH_DIAMOND, PEL_INK_LANDMARK, 4.5 },
+  [PEL_USE_REJECTED] = { PEL_VIDEO_REJECTED, PEL_GLYPH_SALTIRE, PEL_INK_TROUBLE, 5 },
+};
+
+static void
+draw_tail (const Canvas *canvas, const PelSnapshotCorner *corner)
+{
+  const Point head = place (canvas, corner->feature.u_px, corner->feature.v_px);
+  if (corner->tail_count == 0 || !is_near_view (canvas, head, 100 * canvas->placement.scale))
+    return;
+  cairo_move_to (canvas->cr, head.x, head.y);
+  for (int i = 0; i < corner->tail_count; i++) {
+    const Point p = place (canvas, corner->tail_px[i][0], corner->tail_px[i][1]);
+    cairo_line_to (canvas->cr, p.x, p.y);
+  }
+  stroke (canvas->cr, marks[use_of (corner)].ink, 0.6, 1);
+}
+
+/* The gate about the prediction, and the innovation as a line from there to the measurement. */
+static void
+draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_chi2)
+{
+  const PelObservation *observation = &corner->observation;
+  if (!observation->has_prediction)
+    return;
+  const float *S = observation->innovation_covariance_px2;
+  const double scale = canvas->placement.scale;
+  const Point centre = place (canvas, observation->predicted_px[0], observation->predicted_px[1]);
+  PelEllipse gate;
+  if (!pel_ellipse_from_covariance (centre.x, centre.y, (double[]){ S[0], S[1], S[2] },
+                                    gate_chi2 * scale * scale, &gate)
+      || gate.major > HUGE_GATE || !is_near_view (canvas, centre, gate.major))
+    return;
+
+  cairo_t *cr = canvas->cr;
+  const Point measured = place (canvas, corner->feature.u_px, corner->feature.v_px);
+  cairo_move_to (cr, measured.x, measured.y);
+  cairo_line_to (cr, centre.x, centre.y);
+  cairo_rectangle (cr, centre.x - 0.5, centre.y - 0.5, 1, 1);
+  cairo_save (cr);
+  cairo_translate (cr, gate.x, gate.y);
+  cairo_rotate (cr, gate.angle_rad);
+  cairo_scale (cr, fmax (gate.major, 0.1), fmax (gate.minor, 0.1));
+  cairo_new_sub_path (cr);
+  cairo_arc (cr, 0, 0, 1, 0, 2 * M_PI);
+  cairo_restore (cr);
+  stroke (cr, PEL_INK_ESTIMATE, fmax (0.4, fmin (1, LARGE_GATE / gate.major)), 1.25);
+}
+
+static void
+draw_mark (const Canvas *canvas, const PelSnapshotCorner *corner)
+{
+  const PelUse use = use_of (corner);
+  Point p = place (canvas, corner->feature.u_px, corner->feature.v_px);
+  if (!is_near_view (canvas, p, 10))
+    return;
+
+  /* Strokes of whole screen pixels, placed on them, are sharp, and quicker to draw. */
+  const double pixels = floor (1.5 * canvas->device_scale), half = pixels / 2;
+  p.x = (round (p.x * canvas->device_scale - half) + half) / canvas->device_scale;
+  p.y = (round (p.y * canvas->device_scale - half) + half) / canvas->device_scale;
+  const double width = use == PEL_USE_TRACKED ? pixels / canvas->device_scale : 1.5;
+  const double radius = marks[use].radius + (canvas->placement.scale > 1.5 ? 2 : 0);
+
+  cairo_t *cr = canvas->cr;
+  pel_glyph_trace (cr, marks[use].glyph, p.x, p.y, radius);
+  cairo_set_source_rgba (cr, 0, 0, 0, 0.45); /* a rim, for bright scenes */
+  cairo_set_line_width (cr, width + 2);
+  cairo_stroke_preserve (cr);
+  stroke (cr, marks[use].ink, 1, width);
+}
+
+void
+pel_video_draw_overlay (cairo_t *cr, const PelSnapshot *snapshot, PelPlacement placement,
+                        double device_scale, unsigned layers)
+{
+  Canvas canvas = { .cr = cr, .placement = placement, .device_scale = device_scale };
+  cairo_clip_extents (cr, &canvas.left, &canvas.top, &canvas.right, &canvas.bottom);
+  const PelSnapshotCorner *corners = snapshot->corners;
+
+  cairo_save (cr);
+  cairo_set_line_join (cr, CAIRO_LINE_JOIN_BEVEL);
+  for (int i = 0; (layers & 1U << PEL_VIDEO_TAILS) && i < snapshot->corner_count; i++)
+    if (layers & 1U << marks[use_of (&corners[i])].layer)
+      draw_tail (&canvas, &corners[i]);
+  for (int i = 0; (layers & 1U << PEL_VIDEO_GATES) && i < snapshot->corner_count; i++)
+    draw_gate (&canvas, &corners[i], snapshot->gate_chi2);
+  cairo_set_line_join (cr, CAIRO_LINE_JOIN_MITER);
+  cairo_set_line_cap (cr, CAIRO_LINE_CAP_SQUARE);
+  for (int i = 0; i < snapshot->corner_count; i++)
+    if (layers & 1U << marks[use_of (&corners[i])].layer)
+      draw_mark (&canvas, &corners[i]);
+  cairo_restore (cr);
+}
