@@ -8,11 +8,14 @@ estimator_sources = files(
   'snapshot.c',
   'text.c',
   'camera/camera.c',
+  'math/dense.c',
   'math/random.c',
   'math/rotation.c',
   'math/stats.c',
 )
+estimator_kernel_libraries = [] # built for one instruction set, and chosen at run time
 subdir('evaluation')
+subdir('filter')
 subdir('methods')
 subdir('vision')
 
@@ -26,6 +29,7 @@ estimator_dep = declare_dependency(
   link_with: static_library('pelorus-estimator', estimator_sources,
     include_directories: root_include,
     dependencies: estimator_deps,
+    link_whole: estimator_kernel_libraries,
   ),
   include_directories: root_include,
   dependencies: estimator_deps,

@@ -1,0 +1,1 @@
+estimator_sources += files('imu-only.c', 'methods.c')
