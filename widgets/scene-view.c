@@ -269,6 +269,20 @@ queue_settle (PelSceneView *self)
     self->idle_id = g_idle_add_full (G_PRIORITY_HIGH_IDLE, settle, self, NULL);
 }
 
+/* GtkGLArea's own context is desktop OpenGL only, even on a display that has just OpenGL ES. */
+static GdkGLContext *
+on_create_context (PelSceneView *self)
+{
+  g_autoptr (GError) error = NULL;
+  GdkSurface *surface = gtk_native_get_surface (gtk_widget_get_native (GTK_WIDGET (self)));
+  g_autoptr (GdkGLContext) context = gdk_surface_create_gl_context (surface, &error);
+  if (context != NULL && gdk_gl_context_realize (context, &error))
+    return g_steal_pointer (&context);
+  gtk_gl_area_set_error (self->canvas, error);
+  g_signal_stop_emission_by_name (self->canvas, "create-context");
+  return NULL;
+}
+
 static void
 on_realize (PelSceneView *self)
 {
@@ -383,6 +397,7 @@ pel_scene_view_class_init (PelSceneViewClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, scale_label);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, follow_button);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, legend);
+  gtk_widget_class_bind_template_callback (widget_class, on_create_context);
   gtk_widget_class_bind_template_callback (widget_class, on_realize);
   gtk_widget_class_bind_template_callback (widget_class, on_unrealize);
   gtk_widget_class_bind_template_callback (widget_class, on_render);

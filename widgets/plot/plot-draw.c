@@ -7,6 +7,7 @@
 #include <glib/gi18n-lib.h>
 
 #define LINE_WIDTH 1.5
+#define TALL_BAR 5
 #define SWATCH_WIDTH 12
 #define RIGHT_MARGIN 14
 #define DIM 0.65
@@ -130,10 +131,7 @@ draw_value_axis (const Frame *f)
                     f->left - 6, y, 1);
   }
   const double ideal = f->plot->lanes[f->index].ideal;
-  if (ideal != 0) {
-    fill_rule (f, f->left, y_of (f, ideal), f->right - f->left, 1, 0.5);
-    pel_text_paint (f->cr, f->layout, _ ("Ideal"), f->right - 4, y_of (f, ideal) - f->row / 2, 1);
-  }
+  if (ideal != 0) fill_rule (f, f->left, y_of (f, ideal), f->right - f->left, 1, 0.5);
 }
 
 static const char *
@@ -206,18 +204,21 @@ draw_line (const Frame *f, const PelTraceBin *bins, int count)
 }
 
 /* With several samples to a pixel, a bar for each looks like the line, at a fraction of its cost.
- */
+ * Tall bars need no smooth ends, and cairo fills whole pixels far faster, so they go separately. */
 static void
-draw_bars (const Frame *f, const PelTraceBin *bins, int count)
+draw_bars (const Frame *f, const PelTraceBin *bins, int count, bool tall)
 {
   const double half_width = cairo_get_line_width (f->cr) / 2;
   for (int i = 0; i < count; i++) {
     const PelTraceBin *before = &bins[MAX (i - 1, 0)], *after = &bins[MIN (i + 1, count - 1)];
     const double top = y_of (f, fmax (bins[i].high.value, before->low.value)) - half_width;
     const double bottom = y_of (f, fmin (bins[i].low.value, before->high.value)) + half_width;
+    if ((bottom - top > TALL_BAR) != tall)
+      continue;
     const double x = floor (x_of (f, bins[i].low.time_s));
-    cairo_rectangle (f->cr, x, top, fmax (1, floor (x_of (f, after->low.time_s)) - x),
-                     bottom - top);
+    cairo_rectangle (f->cr, x, tall ? round (top) : top,
+                     fmax (1, floor (x_of (f, after->low.time_s)) - x),
+                     tall ? round (bottom) - round (top) : bottom - top);
   }
   cairo_fill (f->cr);
 }
@@ -239,12 +240,14 @@ draw_curve (const Frame *f, const PelCurve *curve)
   for (int first = 0, end = 1; first < count; first = end++) {
     while (end < count && !bins[end].follows_gap)
       end++;
-    if (curve->style == PEL_CURVE_BAND)
+    if (curve->style == PEL_CURVE_BAND) {
       draw_band (f, bins + first, end - first);
-    else if (is_dense)
-      draw_bars (f, bins + first, end - first);
-    else
+    } else if (is_dense) {
+      draw_bars (f, bins + first, end - first, true);
+      draw_bars (f, bins + first, end - first, false);
+    } else {
       draw_line (f, bins + first, end - first);
+    }
   }
   pel_trace_release (&columns);
 }

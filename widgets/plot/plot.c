@@ -383,5 +383,7 @@ pel_plot_note (const PelPlot *plot)
     return _ ("No measurement has updated the filter.");
   if (is_empty && plot->curve_count > 1 && plot->curves[1].style == PEL_CURVE_BAND)
     return _ ("There is no truth to compare with, so only the filter’s own ±3σ is shown.");
-  return plot->kind == PEL_PLOT_ATTITUDE ? pel_vehicle_frame_text (&plot->vehicle) : NULL;
+  if (plot->kind == PEL_PLOT_INNOVATIONS)
+ return _("Ideally 1. Well above it, Q or R is too small; well below, too large.");
+return plot->kind == PEL_PLOT_ATTITUDE ? pel_vehicle_frame_text (&plot->vehicle) : NULL;
 }

@@ -5,10 +5,11 @@
 #include <gdk/gdk.h>
 #include <glib/gi18n-lib.h>
 
-/* Of a long line, this many of the newest pieces are drawn as they are. The rest are thinned to
- * about OLD_PIECES, as far as the largest stride that OpenGL promises, 2048 bytes, allows. */
-#define NEW_PIECES 3000
-#define OLD_PIECES 9000
+/* The newest items of a mesh are always drawn. The older are thinned to a budget, as far as the
+ * largest stride that OpenGL promises, 2048 bytes, allows. */
+#define NEW_ITEMS 2000
+#define HARDWARE_BUDGET 250000
+#define SOFTWARE_BUDGET 5000
 #define MAX_THINNING (2048 / sizeof (PelVertex))
 
 /* Vertices and discs are both a vec4 and a vec3. */
@@ -26,8 +27,16 @@ typedef struct {
 struct PelRenderer {
   GLuint programs[PROGRAM_COUNT];
   GLuint vertex_array;
+  size_t budget;
   Buffer meshes[PEL_MESH_COUNT], discs;
 };
+
+static bool
+is_software (void)
+{
+  const char *name = (const char *) glGetString (GL_RENDERER);
+  return name != NULL && (strstr (name, "llvmpipe") != NULL || strstr (name, "softpipe") != NULL);
+}
 
 PelRenderer *
 pel_renderer_new (GError **error)
@@ -45,6 +54,7 @@ pel_renderer_new (GError **error)
     if (renderer->programs[i] == 0)
       return NULL;
   }
+  renderer->budget = is_software () ? SOFTWARE_BUDGET : HARDWARE_BUDGET;
   glGenVertexArrays (1, &renderer->vertex_array);
   for (int i = 0; i < PEL_MESH_COUNT; i++)
     glGenBuffers (1, &renderer->meshes[i].name);
@@ -97,10 +107,27 @@ feed (GLuint location, size_t first, size_t step, GLuint divisor)
 }
 
 static void
+draw_thinned (const PelRenderer *renderer, size_t count,
+              void (*draw) (size_t first, size_t step, size_t count))
+{
+  const size_t old = count > NEW_ITEMS ? count - NEW_ITEMS : 0;
+  const size_t step = MIN (old / renderer->budget + 1, MAX_THINNING), thinned = old / step;
+  if (thinned > 0)
+    draw (0, step, thinned);
+  if (count > 0)
+    draw (thinned * step, 1, count - thinned * step);
+}
+
+static void
+draw_points (size_t first, size_t step, size_t count)
+{
+  feed (0, first, step, 0);
+  glDrawArrays (GL_POINTS, 0, (GLsizei) count);
+}
+
+static void
 draw_pieces (size_t first, size_t step, size_t count)
 {
-  if (count == 0)
-    return;
   feed (0, first, step, 1);
   feed (2, first + step, step, 1);
   glDrawArraysInstanced (GL_TRIANGLE_STRIP, 0, 4, (GLsizei) count);
@@ -124,11 +151,7 @@ draw_lines (PelRenderer *renderer, const PelScene *scene, PelMeshId id, int firs
     return;
   const GLuint program = use (renderer, PROGRAM_LINE, scene, id);
   glUniform1f (glGetUniformLocation (program, "first_strand"), (float) first_strand);
-  const size_t pieces = scene->meshes[id].vertices->len - 1;
-  const size_t old = pieces > NEW_PIECES ? pieces - NEW_PIECES : 0;
-  const size_t step = MIN (old / OLD_PIECES + 1, MAX_THINNING), thinned = old / step;
-  draw_pieces (0, step, thinned);
-  draw_pieces (thinned * step, 1, pieces - thinned * step);
+  draw_thinned (renderer, scene->meshes[id].vertices->len - 1, draw_pieces);
 }
 
 static void
@@ -136,8 +159,7 @@ draw_markers (PelRenderer *renderer, const PelScene *scene, PelMeshId id, bool a
 {
   const GLuint program = use (renderer, PROGRAM_MARKER, scene, id);
   glUniform1i (glGetUniformLocation (program, "as_diamonds"), as_diamonds);
-  feed (0, 0, 1, 0);
-  glDrawArrays (GL_POINTS, 0, (GLsizei) scene->meshes[id].vertices->len);
+  draw_thinned (renderer, scene->meshes[id].vertices->len, draw_points);
 }
 
 static void
