@@ -4,6 +4,7 @@
 
 #define UNPROJECT_ITERATIONS 30
 #define UNPROJECT_TOLERANCE 1e-11
+#define FOLD_SAMPLES 16
 
 /* A point on the distorted image plane at unit focal length, with its partial derivatives. */
 typedef struct {
@@ -11,6 +12,30 @@ typedef struct {
   Vec3 d_dp[2];
   double d_dk[2][PEL_DISTORTION_COUNT];
 } PlanePoint;
+
+static inline double
+negative_part (double x)
+{
+  return x < 0 ? x : 0;
+}
+
+/* Whether r (1 + a r² + b r⁴ + c r⁶ + d r⁸) rises all the way out to r² = r2. Some polynomials
+ * fold and then rise again, which would bring points far outside the view back into the image. */
+static inline bool
+rises_up_to (double a, double b, double c, double d, double r2)
+{
+  const double falls =
+      3 * negative_part (a)
+      + r2 * (5 * negative_part (b) + r2 * (7 * negative_part (c) + r2 * 9 * negative_part (d)));
+  if (1 + r2 * falls > 0)
+    return true;
+  for (int i = FOLD_SAMPLES; i > 0; i--) {
+    const double s = r2 * i / FOLD_SAMPLES;
+    if (!(1 + s * (3 * a + s * (5 * b + s * (7 * c + s * 9 * d))) > 0))
+      return false;
+  }
+  return true;
+}
 
 /* Serves pinhole too, whose coefficients are zero. */
 static inline bool
@@ -32,7 +57,7 @@ distort_radtan (const double k[PEL_DISTORTION_COUNT], Vec3 p, PlanePoint *out)
     .d_dk = { { x * r2, x * r2 * r2, xy2, r2 + 2 * x * x, x * r2 * r2 * r2 },
               { y * r2, y * r2 * r2, r2 + 2 * y * y, xy2, y * r2 * r2 * r2 } },
   };
-  return radial > 0 && radial + 2 * r2 * dradial_dr2 > 0;
+  return radial > 0 && rises_up_to (k[0], k[1], k[4], 0, r2);
 }
 
 /* The image radius of a ray `theta` off the axis, and its slope. */
@@ -68,7 +93,7 @@ distort_equidistant (const double k[PEL_DISTORTION_COUNT], Vec3 p, PlanePoint *o
     out->d_dk[0][i] = power * c;
     out->d_dk[1][i] = power * s;
   }
-  return slope > 0;
+  return isfinite (r) && rises_up_to (k[0], k[1], k[2], k[3], theta * theta);
 }
 
 bool
@@ -166,49 +191,72 @@ pel_camera_from_fov (int width_px, int height_px, double fov_h_rad, double fov_v
   };
 }
 
+/* Each returns false if an edge has no ray, and then gives the angle to the nearest one. */
+static bool
+span_h (const PelCamera *camera, double *fov_rad)
+{
+  Vec3 left, right;
+  const bool has_left = pel_camera_unproject (camera, -0.5, camera->cy_px, &left);
+  const bool has_right =
+      pel_camera_unproject (camera, camera->width_px - 0.5, camera->cy_px, &right);
+  *fov_rad = atan2 (right.x, right.z) - atan2 (left.x, left.z);
+  return has_left && has_right;
+}
+
+static bool
+span_v (const PelCamera *camera, double *fov_rad)
+{
+  Vec3 top, bottom;
+  const bool has_top = pel_camera_unproject (camera, camera->cx_px, -0.5, &top);
+  const bool has_bottom =
+      pel_camera_unproject (camera, camera->cx_px, camera->height_px - 0.5, &bottom);
+  *fov_rad = atan2 (bottom.y, bottom.z) - atan2 (top.y, top.z);
+  return has_top && has_bottom;
+}
+
 double
 pel_camera_fov_h_rad (const PelCamera *camera)
 {
-  Vec3 left, right;
-  pel_camera_unproject (camera, -0.5, camera->cy_px, &left);
-  pel_camera_unproject (camera, camera->width_px - 0.5, camera->cy_px, &right);
-  return atan2 (right.x, right.z) - atan2 (left.x, left.z);
+  double fov_rad;
+  span_h (camera, &fov_rad);
+  return fov_rad;
 }
 
 double
 pel_camera_fov_v_rad (const PelCamera *camera)
 {
-  Vec3 top, bottom;
-  pel_camera_unproject (camera, camera->cx_px, -0.5, &top);
-  pel_camera_unproject (camera, camera->cx_px, camera->height_px - 0.5, &bottom);
-  return atan2 (bottom.y, bottom.z) - atan2 (top.y, top.z);
+  double fov_rad;
+  span_v (camera, &fov_rad);
+  return fov_rad;
 }
 
 /* Bisects on `focal_px`, a field of `camera`. The field of view falls as it grows. */
 static void
-solve_focal (PelCamera *camera, double *focal_px, double (*fov_rad) (const PelCamera *),
+solve_focal (PelCamera *camera, double *focal_px, bool (*span) (const PelCamera *, double *),
              double wanted_rad)
 {
   double low_px = 10, high_px = 1e6;
   for (int i = 0; i < 50; i++) {
+    double fov_rad;
     *focal_px = sqrt (low_px * high_px);
-    if (fov_rad (camera) > wanted_rad)
+    if (!span (camera, &fov_rad) || fov_rad > wanted_rad)
       low_px = *focal_px;
     else
       high_px = *focal_px;
   }
+  *focal_px = high_px;
 }
 
 void
 pel_camera_set_fov_h (PelCamera *camera, double fov_rad)
 {
-  solve_focal (camera, &camera->fx_px, pel_camera_fov_h_rad, fov_rad);
+  solve_focal (camera, &camera->fx_px, span_h, fov_rad);
 }
 
 void
 pel_camera_set_fov_v (PelCamera *camera, double fov_rad)
 {
-  solve_focal (camera, &camera->fy_px, pel_camera_fov_v_rad, fov_rad);
+  solve_focal (camera, &camera->fy_px, span_v, fov_rad);
 }
 
 const char *

@@ -64,8 +64,10 @@ so3_slerp (Mat3 R0, Mat3 R1, double t)
 Vec3
 so3_to_euler (Mat3 R)
 {
-  return (Vec3){ atan2 (R.m[2][1], R.m[2][2]), atan2 (-R.m[2][0], hypot (R.m[2][1], R.m[2][2])),
-                 atan2 (R.m[1][0], R.m[0][0]) };
+  const double cos_pitch = hypot (R.m[2][1], R.m[2][2]), pitch_rad = atan2 (-R.m[2][0], cos_pitch);
+  if (cos_pitch < 1e-8) /* straight up or down, roll and yaw are one turn: call it yaw */
+    return (Vec3){ 0, pitch_rad, atan2 (-R.m[0][1], R.m[1][1]) };
+  return (Vec3){ atan2 (R.m[2][1], R.m[2][2]), pitch_rad, atan2 (R.m[1][0], R.m[0][0]) };
 }
 
 Mat3
