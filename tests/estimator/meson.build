@@ -1,2 +1,12 @@
+foreach name : ['camera', 'image', 'params', 'rotation', 'stats']
+  test(name,
+    executable('test-' + name, 'test-@0@.c'.format(name),
+      dependencies: [test_support_dep, dependency('threads')],
+    ),
+    suite: name == 'image' ? 'session' : 'unit',
+    kwargs: test_options,
+  )
+endforeach
+
 subdir('evaluation')
 subdir('vision')
