@@ -15,7 +15,6 @@
 /* The texel size to aim for, over a pixel's longest extent on the surface. Below 1 because
  * interpolation blurs too. */
 #define SHARPNESS 0.7
-#define VIGNETTING 0.3
 #define NOISE_OFFSETS 32768
 
 /* The compiler's portable vectors: SSE2 on x86-64, NEON on ARM. */
@@ -108,7 +107,8 @@ tile_init (Tile *tile, const PelCamera *camera, int left_px, int top_px)
     group->x[i % LANES] = (float) rays[i].x;
     group->y[i % LANES] = (float) rays[i].y;
     group->z[i % LANES] = (float) rays[i].z;
-    tile->transmission[i / LANES][i % LANES] = lit ? (float) (1 - VIGNETTING * (1 - rays[i].z)) : 0;
+    tile->transmission[i / LANES][i % LANES] =
+        lit ? (float) pel_renderer_transmission (rays[i]) : 0;
     sum = vec3_add (sum, rays[i]);
   }
   const int middle = TILE_PIXELS / 2 + TILE_PX / 2;
@@ -168,14 +168,6 @@ view_face (const PelFace *face, PelPose T_world_from_cam, View *view)
   return true;
 }
 
-static double
-distance_to_box (const PelBox *box, Vec3 p_m)
-{
-  return vec3_distance (p_m, (Vec3){ CLAMP (p_m.x, box->low_m.x, box->high_m.x),
-                                     CLAMP (p_m.y, box->low_m.y, box->high_m.y),
-                                     CLAMP (p_m.z, box->low_m.z, box->high_m.z) });
-}
-
 /* Front to back. The boxes are compact and well apart, so the nearer one hides the farther. */
 static int
 view_scene (PelPose T_world_from_cam, View views[PEL_SCENE_BOXES * PEL_BOX_FACES])
@@ -190,7 +182,7 @@ view_scene (PelPose T_world_from_cam, View views[PEL_SCENE_BOXES * PEL_BOX_FACES
       view.texture = pel_scene_texture (box, face);
       view.box_distance_m = box == PEL_SCENE_BOXES - 1
                                 ? INFINITY
-                                : distance_to_box (&boxes[box], T_world_from_cam.t_m);
+                                : pel_box_distance_m (&boxes[box], T_world_from_cam.t_m);
       int place = count++;
       for (; place > 0 && views[place - 1].box_distance_m > view.box_distance_m; place--)
         views[place] = views[place - 1];

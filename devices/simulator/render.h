@@ -8,6 +8,13 @@
 
 typedef struct PelRenderer PelRenderer;
 
+/* Vignetting: the share of light that arrives along a unit ray. */
+static inline double
+pel_renderer_transmission (Vec3 ray_cam)
+{
+  return 0.7 + 0.3 * ray_cam.z;
+}
+
 /* `noise` is the sensor's standard deviation in grey levels. */
 PelRenderer *pel_renderer_new (const PelCamera *camera, double noise);
 void pel_renderer_free (PelRenderer *renderer);

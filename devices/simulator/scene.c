@@ -158,6 +158,14 @@ pel_scene_texture (int box, int face)
   return &textures[box][face];
 }
 
+double
+pel_box_distance_m (const PelBox *box, Vec3 p_m)
+{
+  return vec3_distance (p_m, (Vec3){ CLAMP (p_m.x, box->low_m.x, box->high_m.x),
+                                     CLAMP (p_m.y, box->low_m.y, box->high_m.y),
+                                     CLAMP (p_m.z, box->low_m.z, box->high_m.z) });
+}
+
 static bool
 box_blocks (const PelBox *box, Vec3 from_m, Vec3 to_m)
 {

@@ -28,6 +28,9 @@ typedef struct {
   PelImage *levels[PEL_MIP_LEVELS];
 } PelTexture;
 
+/* Zero inside the box. */
+double pel_box_distance_m (const PelBox *box, Vec3 p_m);
+
 /* PEL_SCENE_BOXES boxes: separate pillars and crates, and last the hall itself. */
 const PelBox *pel_scene_boxes (void);
 /* All textures are painted on first use, from any thread, and kept for the life of the process. */

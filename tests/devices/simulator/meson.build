@@ -1,0 +1,9 @@
+foreach name : ['path', 'render', 'simulator', 'tracks']
+  test('simulator-' + name,
+    executable('test-' + name, 'test-@0@.c'.format(name),
+      dependencies: [devices_dep, test_support_dep],
+    ),
+    suite: 'unit',
+    kwargs: test_options,
+  )
+endforeach
