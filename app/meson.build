@@ -1,4 +1,11 @@
 subdir('session')
+
+subdir('cli')
+pelorus_cli = executable('pelorus-cli', cli_sources,
+  dependencies: [session_dep, dependency('json-glib-1.0', include_type: 'system')],
+  install: true,
+)
+
 if get_option('gui') and import('fs').exists('gui/meson.build')
   subdir('gui')
 endif

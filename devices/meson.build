@@ -1,5 +1,21 @@
 devices_sources = files(
+  'open.c',
   'source.c',
+  'formats/atomic-file.c',
+  'formats/calibration-yaml.c',
+  'formats/error.c',
+  'formats/fields.c',
+  'formats/image-file.c',
+  'formats/results.c',
+  'formats/rig-file.c',
+  'formats/stamp.c',
+  'formats/table.c',
+  'formats/text-reader.c',
+  'formats/yaml-file.c',
+  'recordings/euroc-sensors.c',
+  'recordings/euroc.c',
+  'recordings/sample-log.c',
+  'recordings/tally.c',
 )
 subdir('simulator')
 

@@ -22,5 +22,20 @@ pel_source_free (PelSource *source)
   g_free (source->info.name);
   g_free (source->info.format);
   g_clear_pointer (&source->info.truth, pel_truth_free);
+  g_free (source->info.calibration_path);
+  g_free (source->info.first_bad);
+  g_clear_pointer (&source->info.warnings, g_ptr_array_unref);
   g_free (source);
+}
+
+void
+pel_source_info_warn (PelSourceInfo *info, const char *format, ...)
+{
+  va_list arguments;
+  va_start (arguments, format);
+  g_autofree char *message = g_strdup_vprintf (format, arguments);
+  va_end (arguments);
+  if (info->warnings == NULL)
+    info->warnings = g_ptr_array_new_with_free_func (g_free);
+  g_ptr_array_add (info->warnings, g_utf8_make_valid (message, -1));
 }

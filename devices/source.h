@@ -19,6 +19,14 @@ typedef struct {
   int64_t start_ns, end_ns;
   int64_t frame_count, imu_count;
   PelTruth *truth; /* NULL without; for scoring only */
+
+  /* The rest may be left zero. */
+  int width_px, height_px; /* of the images, where they could differ from the calibration's */
+  char *calibration_path;  /* with the line that states the resolution, for messages */
+  int64_t calibration_line;
+  int64_t bad_count;   /* samples already known to be bad, which reading will skip */
+  char *first_bad;     /* which and why */
+  GPtrArray *warnings; /* UTF-8 sentences about faults that do not prevent a run */
 } PelSourceInfo;
 
 typedef enum {
@@ -46,9 +54,14 @@ struct PelSource {
 
 /* Opens a recording, or `demo:NAME`. */
 PelSource *pel_source_open (const char *location, GError **error);
+PelSource *pel_source_open_cancellable (const char *location, GCancellable *cancellable,
+                                        GError **error);
 PelRead pel_source_read (PelSource *source, PelSample *sample, GCancellable *cancellable,
                          GError **error);
 bool pel_source_seek (PelSource *source, int64_t time_ns, GError **error);
 void pel_source_free (PelSource *source);
+
+/* For implementations, while opening. */
+void pel_source_info_warn (PelSourceInfo *info, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelSource, pel_source_free)

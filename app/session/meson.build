@@ -1,2 +1,15 @@
+session_sources = files(
+  'export.c',
+  'feeder.c',
+  'history.c',
+  'monitor.c',
+  'pipeline.c',
+  'session.c',
+  'setup.c',
+  'worker.c',
+)
 session_deps = [devices_dep, dependency('threads')]
-session_dep = declare_dependency(dependencies: session_deps)
+session_dep = declare_dependency(
+  link_with: static_library('pelorus-session', session_sources, dependencies: session_deps),
+  dependencies: session_deps,
+)

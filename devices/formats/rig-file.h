@@ -4,6 +4,7 @@
 #include "estimator/estimator.h"
 
 #define PEL_RIG_VERSION 1
+#define PEL_MAX_TIME_OFFSET_S 1.0
 
 /* The parts of a calibration that a file can state separately. */
 typedef enum {
@@ -19,6 +20,7 @@ typedef enum {
 
 typedef struct {
   char *path;              /* where it was loaded from, for messages; or NULL */
+  int64_t resolution_line; /* likewise; or 0 */
   unsigned parts;          /* the PelRigParts of settings.calibration that are stated */
   PelSettings settings;    /* parameters are stated where `is_set` */
   const PelMethod *method; /* NULL when not stated */

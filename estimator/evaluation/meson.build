@@ -1,1 +1,1 @@
-estimator_sources += files('truth.c')
+estimator_sources += files('score.c', 'truth.c')

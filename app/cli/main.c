@@ -1,0 +1,151 @@
+#include "app/cli/cli.h"
+
+#include <errno.h>
+#include <glib/gi18n-lib.h>
+#include <locale.h>
+#include <stdio.h>
+
+static const PelCommand *const commands[] = {
+  &pel_command_run,
+  &pel_command_info,
+  &pel_command_params,
+};
+
+static void
+describe_commands (GString *text)
+{
+  g_string_append (text, _ ("Usage:\n  pelorus-cli COMMAND [OPTION...]\n\n"
+                            "Estimates the motion of a camera-IMU rig.\n\nCommands:\n"));
+  for (size_t i = 0; i < G_N_ELEMENTS (commands); i++) {
+    g_autofree char *usage = g_strjoin (" ", commands[i]->name, commands[i]->operand, NULL);
+    g_string_append_printf (text, "  %-14s%s\n", usage, _ (commands[i]->summary));
+  }
+  g_string_append (text, _ ("\nOptions:\n"
+                            "  --json        Print the result as one JSON object\n"
+                            "  --version     Print the version\n"
+                            "  -h, --help    Print this, or after a command its options\n\n"
+                            "Exit status: 0 done, 1 could not, 2 wrong usage.\n"));
+}
+
+static const PelCommand *
+find_command (const char *name, GError **error)
+{
+  g_autoptr (GString) names = g_string_new (NULL);
+  for (size_t i = 0; i < G_N_ELEMENTS (commands); i++) {
+    if (g_strcmp0 (name, commands[i]->name) == 0)
+      return commands[i];
+    g_string_append_printf (names, "%s%s", i > 0 ? ", " : "", commands[i]->name);
+  }
+  if (name == NULL)
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED, _ ("Give a command: %s."),
+                 names->str);
+  else
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+                 _ ("There is no command “%s”. The commands are: %s."), name, names->str);
+  return NULL;
+}
+
+/* `arguments` begin with the command's name. */
+static bool
+run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GError **error)
+{
+  g_autofree char *program = g_strconcat ("pelorus-cli ", command->name, NULL);
+  g_set_prgname (program);
+  gboolean json, help = false;
+  g_auto (GStrv) operands = NULL;
+  const GOptionEntry common[] = {
+    { "json", 0, 0, G_OPTION_ARG_NONE, &json, _ ("Print the result as one JSON object"), NULL },
+    { "help", 'h', 0, G_OPTION_ARG_NONE, &help, _ ("Print this help"), NULL },
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &operands, NULL, NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+  g_autoptr (GOptionContext) context = g_option_context_new (command->operand);
+  g_option_context_set_summary (context, _ (command->summary));
+  g_option_context_set_help_enabled (context, false);
+  if (command->options != NULL)
+    g_option_context_add_main_entries (context, command->options, GETTEXT_PACKAGE);
+  g_option_context_add_main_entries (context, common, NULL);
+  if (!g_option_context_parse_strv (context, arguments, error))
+    return false;
+  if (help) {
+    g_autofree char *text = g_option_context_get_help (context, true, NULL);
+    g_string_append (report->text, text);
+    return true;
+  }
+
+  const guint count = operands != NULL ? g_strv_length (operands) : 0;
+  const guint wanted = command->operand != NULL;
+  if (count < wanted)
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED, _ ("“%s” needs a %s."),
+                 command->name, command->operand);
+  else if (count > wanted)
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+                 _ ("Unexpected argument “%s”. Put quotes around a path with spaces."),
+                 operands[wanted]);
+  return count == wanted && command->run (count > 0 ? operands[0] : NULL, report, error);
+}
+
+static bool
+dispatch (char **argv, PelReport *report, GError **error)
+{
+  argv += g_strcmp0 (argv[0], "--json") == 0;
+  if (g_strcmp0 (argv[0], "--version") == 0) {
+    g_string_append (report->text, "pelorus-cli " PEL_VERSION "\n");
+    json_object_set_string_member (report->json, "version", PEL_VERSION);
+    return true;
+  }
+  if (argv[0] != NULL
+      && g_strv_contains ((const char *[]){ "--help", "-h", "help", NULL }, argv[0])) {
+    describe_commands (report->text);
+    return true;
+  }
+  const PelCommand *command = find_command (argv[0], error);
+  g_auto (GStrv) arguments = g_strdupv (argv);
+  return command != NULL && run_command (command, &arguments, report, error);
+}
+
+static PelExit
+report_error (PelReport *report, const GError *error)
+{
+  g_autofree char *message = g_utf8_make_valid (error->message, -1);
+  json_object_set_string_member (report->json, "error", message);
+  pel_cli_complain (message);
+  if (error->domain != G_OPTION_ERROR && error->domain != PEL_PARAM_ERROR)
+    return PEL_EXIT_FAILED;
+  (void) fprintf (stderr, _ ("Try “%s --help”.\n"), g_get_prgname ());
+  return PEL_EXIT_USAGE;
+}
+
+static bool
+print_report (const PelReport *report, bool as_json)
+{
+  g_autoptr (JsonNode) root = json_node_init_object (json_node_alloc (), report->json);
+  g_autofree char *json = as_json ? json_to_string (root, true) : NULL;
+  const int status = as_json ? puts (json) : fputs (report->text->str, stdout);
+  if (status != EOF && fflush (stdout) == 0)
+    return true;
+  g_autofree char *message =
+      g_strdup_printf (_ ("Cannot print the result: %s."), g_strerror (errno));
+  pel_cli_complain (message);
+  return false;
+}
+
+int
+main (int argc, char **argv)
+{
+  (void) setlocale (LC_ALL, "");
+  g_set_prgname ("pelorus-cli");
+  g_autoptr (JsonObject) json = json_object_new ();
+  g_autoptr (GString) text = g_string_new (NULL);
+  PelReport report = { json, text };
+  json_object_set_array_member (json, "warnings", json_array_new ());
+
+  g_autoptr (GError) error = NULL;
+  const bool ok = dispatch (argv + (argc > 0), &report, &error);
+  pel_cli_clear_progress ();
+  /* Looked for here, so that even wrong usage is answered in JSON. */
+  const char *const *words = (const char *const *) argv;
+  const bool as_json = g_strv_contains (words, "--json") && !g_strv_contains (words, "--help");
+  const PelExit status = ok ? PEL_EXIT_DONE : report_error (&report, error);
+  return (int) (print_report (&report, as_json) || !ok ? status : PEL_EXIT_FAILED);
+}

@@ -1,0 +1,305 @@
+#include "app/cli/cli.h"
+#include "app/session/feeder.h"
+#include "devices/formats/error.h"
+#include "devices/formats/results.h"
+#include "estimator/text.h"
+
+#include <glib/gi18n-lib.h>
+#include <string.h>
+
+/* The files are written as the frames come, so the history is not needed. */
+#define HISTORY_FRAMES 256
+#define MAX_SKIPS_SHOWN 10
+
+/* All are taken as bytes, which no locale can refuse. */
+static struct {
+  char *estimator, *rig, *start, *duration, *out;
+  char **assignments;
+} options;
+
+/* clang-format off */
+static const GOptionEntry entries[] = {
+  { "estimator", 0, 0, G_OPTION_ARG_FILENAME, &options.estimator,
+    N_("Use this estimator; “pelorus-cli params” lists them"), N_("NAME") },
+  { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options.rig,
+    N_("Lay this rig file over the source's own calibration"), N_("FILE") },
+  { "set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.assignments,
+    N_("Set a parameter, after the rig file; may be repeated"), N_("KEY=VALUE") },
+  { "start", 0, 0, G_OPTION_ARG_FILENAME, &options.start,
+    N_("Begin this many seconds into the source"), "S" },
+  { "duration", 0, 0, G_OPTION_ARG_FILENAME, &options.duration,
+    N_("Stop after this many seconds"), "S" },
+  { "out", 0, 0, G_OPTION_ARG_FILENAME, &options.out,
+    N_("Write trajectory.tum, states.csv and map.ply into this folder"), N_("DIR") },
+  G_OPTION_ENTRY_NULL,
+};
+/* clang-format on */
+
+/* The options, understood. */
+typedef struct {
+  const PelMethod *method;
+  PelRig overrides;
+  double start_s, duration_s;
+} Request;
+
+typedef struct {
+  PelReport *report;
+  PelSource *source;
+  PelSetup setup;
+  int64_t from_ns, until_ns;
+  PelPipeline *pipeline;
+  PelResults *results;
+  PelSnapshot *last;
+  int64_t skipped;
+} Run;
+
+static void
+run_clear (Run *run)
+{
+  g_clear_pointer (&run->last, pel_snapshot_unref);
+  g_clear_pointer (&run->results, pel_results_free);
+  g_clear_pointer (&run->pipeline, pel_pipeline_free);
+  g_clear_pointer (&run->source, pel_source_free);
+}
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Run, run_clear)
+
+static bool
+parse_seconds (const char *option, const char *text, bool may_be_zero, double *value_s,
+               GError **error)
+{
+  if (text == NULL
+      || (pel_text_to_double (text, value_s) && (may_be_zero ? *value_s >= 0 : *value_s > 0)))
+    return true;
+  g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
+               _ ("%s needs a positive number of seconds, not “%s”."), option, text);
+  return false;
+}
+
+static bool
+parse_assignment (const char *assignment, PelSettings *settings, GError **error)
+{
+  g_auto (GStrv) sides = g_strsplit (assignment, "=", 2);
+  if (g_strv_length (sides) != 2) {
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
+                 _ ("--set needs KEY=VALUE, not “%s”. “pelorus-cli params” lists the keys."),
+                 assignment);
+    return false;
+  }
+  PelParamId id;
+  double value;
+  if (!pel_param_find (g_strstrip (sides[0]), &id, error)
+      || !pel_param_parse (id, sides[1], &value, error))
+    return false;
+  pel_settings_set (settings, id, value);
+  return true;
+}
+
+static bool
+parse_request (Request *request, GError **error)
+{
+  *request = (Request){ .duration_s = INFINITY };
+  for (char **word = options.assignments; word != NULL && *word != NULL; word++)
+    if (!parse_assignment (*word, &request->overrides.settings, error))
+      return false;
+  if (options.estimator != NULL
+      && (request->method = pel_method_find (options.estimator, error)) == NULL)
+    return false;
+  return parse_seconds ("--start", options.start, true, &request->start_s, error)
+         && parse_seconds ("--duration", options.duration, false, &request->duration_s, error);
+}
+
+static bool
+choose_span (Run *run, const Request *request, GError **error)
+{
+  const PelSourceInfo *info = &run->source->info;
+  const double length_s = pel_seconds (info->end_ns - info->start_ns);
+  if (request->start_s > length_s)
+    return pel_format_fail (error, info->name, 0,
+                            _ ("--start %g is past the end: the source lasts %.2f s."),
+                            request->start_s, length_s);
+  run->from_ns = info->start_ns + pel_nanoseconds (request->start_s);
+  run->until_ns = request->start_s + request->duration_s > length_s
+                      ? info->end_ns + 1
+                      : run->from_ns + pel_nanoseconds (request->duration_s);
+  return true;
+}
+
+static bool
+prepare (Run *run, const char *location, const Request *request, GError **error)
+{
+  g_autoptr (PelRig) rig = NULL;
+  if (options.rig != NULL && (rig = pel_rig_load (options.rig, error)) == NULL)
+    return false;
+  run->source = pel_source_open (location, error);
+  if (run->source == NULL)
+    return false;
+  const PelSourceInfo *info = &run->source->info;
+  if (!pel_setup_resolve (&run->setup, info, rig, request->method, error)
+      || !choose_span (run, request, error))
+    return false;
+  pel_rig_overlay (&request->overrides, &run->setup.settings);
+
+  pel_report_source_warnings (run->report, info);
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (request->overrides.settings.is_set[id] && !pel_method_uses (run->setup.method, id))
+      pel_report_warning (run->report, _ ("The estimator “%s” does not use %s."),
+                          run->setup.method->name, pel_param_info (id)->key);
+
+  pel_cli_catch_interrupts ();
+  run->pipeline = pel_pipeline_new (info, &run->setup, HISTORY_FRAMES);
+  return options.out == NULL || (run->results = pel_results_open (options.out, error)) != NULL;
+}
+
+static bool
+process_frame (Run *run, int64_t frame_ns, GError **error)
+{
+  g_clear_pointer (&run->last, pel_snapshot_unref);
+  run->last = pel_pipeline_process (run->pipeline);
+  const PelState *state = &run->last->now.state;
+  pel_cli_progress ((double) (frame_ns - run->from_ns) / (double) (run->until_ns - run->from_ns),
+                    pel_health_label (state->health));
+  return run->results == NULL || pel_results_add (run->results, state, error);
+}
+
+static bool
+process_frames (Run *run, GError **error)
+{
+  g_autoptr (PelFeeder) feeder = pel_feeder_new (run->source, run->from_ns, run->until_ns);
+  while (!pel_cli_interrupted (error)) {
+    g_autoptr (GError) cause = NULL;
+    int64_t frame_ns;
+    const PelFeed feed = pel_feeder_feed (feeder, run->pipeline, &frame_ns, &cause);
+    if (feed == PEL_FEED_END)
+      return true;
+    if (feed == PEL_FEED_FAILED
+        || (feed == PEL_FEED_FRAME && !process_frame (run, frame_ns, &cause))) {
+      g_propagate_error (error, g_steal_pointer (&cause));
+      return false;
+    }
+    if (feed == PEL_FEED_SKIPPED && run->skipped++ < MAX_SKIPS_SHOWN)
+      pel_report_warning (run->report, _ ("Skipped a sample. %s"), cause->message);
+  }
+  return false;
+}
+
+static bool
+check_started (const Run *run, GError **error)
+{
+  const char *name = run->source->info.name;
+  const PelTotals *totals = pel_pipeline_totals (run->pipeline);
+  if (run->last == NULL)
+    return pel_format_fail (
+        error, name, 0, _ ("The estimator never started: there is no image in the chosen span."));
+  return totals->poses > 0
+         || pel_format_fail (error, name, 0, _ ("The estimator never started in %.1f s. %s"),
+                             pel_seconds (totals->last_frame_ns - totals->first_frame_ns),
+                             pel_cause_text (run->last->now.state.cause));
+}
+
+static double
+started_after_s (const PelTotals *totals)
+{
+  return totals->poses > 0 ? pel_seconds (totals->first_pose_ns - totals->first_frame_ns) : NAN;
+}
+
+static double
+per_frame_ms (const PelTotals *totals, double total_s)
+{
+  return 1e3 * total_s / (double) MAX (totals->frames, 1);
+}
+
+static void
+report_json (const Run *run)
+{
+  PelReport *report = run->report;
+  const PelTotals *totals = pel_pipeline_totals (run->pipeline);
+  const PelScore *score = pel_pipeline_score (run->pipeline);
+  json_object_set_string_member (report->json, "estimator", run->setup.method->name);
+  json_object_set_int_member (report->json, "frames", totals->frames);
+  json_object_set_int_member (report->json, "poses", totals->poses);
+  json_object_set_int_member (report->json, "resets", totals->resets);
+  json_object_set_int_member (report->json, "skipped", run->skipped);
+  pel_report_number (report, "started_after_s", started_after_s (totals));
+  double rmse_m;
+  pel_report_number (report, "ate_rmse_m", pel_score_ate (score, &rmse_m) ? rmse_m : NAN);
+  json_object_set_int_member (report->json, "ate_segments", pel_score_segment_count (score));
+  pel_report_number (report, "frontend_ms", per_frame_ms (totals, totals->frontend_s));
+  pel_report_number (report, "filter_ms", per_frame_ms (totals, totals->filter_s));
+  json_object_set_string_member (
+      report->json, "health",
+      pel_health_key (run->last != NULL ? run->last->now.state.health : PEL_HEALTH_STARTING));
+}
+
+static void
+report_score (const Run *run)
+{
+  const PelScore *score = pel_pipeline_score (run->pipeline);
+  const char *label = _ ("Error (ATE)");
+  double rmse_m;
+  if (run->source->info.truth == NULL)
+    pel_report_line (run->report, label, _ ("unknown: the source has no truth"));
+  else if (!pel_score_ate (score, &rmse_m))
+    pel_report_line (run->report, label, _ ("unknown: the truth does not cover the poses"));
+  else if (pel_score_segment_count (score) > 1)
+    pel_report_line (run->report, label,
+                     _ ("%.4f m RMS, with each of %d segments aligned on its own"), rmse_m,
+                     pel_score_segment_count (score));
+  else
+    pel_report_line (run->report, label, _ ("%.4f m RMS"), rmse_m);
+}
+
+static void
+report_text (const Run *run)
+{
+  PelReport *report = run->report;
+  const PelTotals *totals = pel_pipeline_totals (run->pipeline);
+  const PelState *state = &run->last->now.state;
+  pel_report_line (report, _ ("Source"), "%s (%s)", run->source->info.name,
+                   run->source->info.format);
+  pel_report_line (report, _ ("Estimator"), "%s", run->setup.method->name);
+  pel_report_line (report, _ ("Frames"), _ ("%lld in %.1f s"), (long long) totals->frames,
+                   pel_seconds (totals->last_frame_ns - totals->first_frame_ns));
+  pel_report_line (report, _ ("Poses"), _ ("%lld, the first after %.2f s"),
+                   (long long) totals->poses, started_after_s (totals));
+  pel_report_line (report, _ ("Resets"), "%d", totals->resets);
+  if (run->skipped > 0)
+    pel_report_line (report, _ ("Samples skipped"), "%lld", (long long) run->skipped);
+  pel_report_line (report, _ ("At the end"), "%s%s%s", pel_health_label (state->health),
+                   state->cause != PEL_CAUSE_NONE ? ". " : "", pel_cause_text (state->cause));
+  report_score (run);
+  pel_report_line (report, _ ("CPU per frame"), _ ("%.2f ms front end, %.2f ms filter"),
+                   per_frame_ms (totals, totals->frontend_s),
+                   per_frame_ms (totals, totals->filter_s));
+  if (options.out != NULL)
+    pel_report_line (report, _ ("Written"), _ ("trajectory.tum, states.csv and map.ply in %s"),
+                     options.out);
+  else
+    pel_report_line (report, _ ("Written"), _ ("nothing; add --out DIR to keep the results"));
+}
+
+static bool
+run_source (const char *location, PelReport *report, GError **error)
+{
+  Request request;
+  g_auto (Run) run = { .report = report };
+  if (!parse_request (&request, error) || !prepare (&run, location, &request, error))
+    return false;
+  const bool finished = process_frames (&run, error);
+  if (run.skipped > MAX_SKIPS_SHOWN)
+    pel_report_warning (report, _ ("Skipped %lld samples in all."), (long long) run.skipped);
+  report_json (&run);
+  if (!finished || !check_started (&run, error)
+      || (run.results != NULL && !pel_results_commit (run.results, run.last, error)))
+    return false;
+  report_text (&run);
+  return true;
+}
+
+const PelCommand pel_command_run = {
+  .name = "run",
+  .operand = "SOURCE",
+  .summary = N_ ("Estimate the motion in a recording, or in demo:NAME"),
+  .options = entries,
+  .run = run_source,
+};

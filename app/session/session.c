@@ -1,0 +1,252 @@
+/* The owner's side of a session: it leaves wishes for the worker, and reads its reports. */
+#include "app/session/session-private.h"
+
+#include <string.h>
+
+/* A seek stops this short of the end, so that there is a frame to show. */
+#define SEEK_MARGIN_S 0.25
+#define MIN_SPEED 1e-3
+
+typedef struct {
+  GSource source;
+  PelSession *session;
+  PelSessionNotify notify;
+  void *user_data;
+} Notifier;
+
+static gboolean
+dispatch_notifier (GSource *source, GSourceFunc callback, void *data)
+{
+  const Notifier *notifier = (Notifier *) source;
+  g_source_set_ready_time (source, -1);
+  if (notifier->notify != NULL)
+    notifier->notify (notifier->session, notifier->user_data);
+  return G_SOURCE_CONTINUE;
+}
+
+static GSource *
+notifier_new (PelSession *session, PelSessionNotify notify, void *user_data)
+{
+  static GSourceFuncs functions = { .dispatch = dispatch_notifier };
+  GSource *source = g_source_new (&functions, sizeof (Notifier));
+  Notifier *notifier = (Notifier *) source;
+  notifier->session = session;
+  notifier->notify = notify;
+  notifier->user_data = user_data;
+  g_source_set_priority (source, G_PRIORITY_DEFAULT_IDLE);
+  g_source_attach (source, g_main_context_get_thread_default ());
+  return source;
+}
+
+void
+pel_session_changed (PelSession *session)
+{
+  pel_monitor_wake (&session->monitor);
+  g_source_set_ready_time (session->notifier, 0);
+}
+
+void
+pel_session_restart (PelSession *session, int64_t from_ns)
+{
+  const PelSourceInfo *info = &session->source->info;
+  session->restart = true;
+  session->from_ns = from_ns;
+  session->steps = session->playing ? 0 : 1;
+  session->ended = session->failed = false;
+  session->status = (PelSessionStatus){
+    .position_s = pel_seconds (from_ns - info->start_ns),
+    .duration_s = pel_seconds (info->end_ns - info->start_ns),
+  };
+  pel_session_changed (session);
+}
+
+PelSession *
+pel_session_new (const char *location, const PelRig *rig, const PelMethod *method,
+                 PelSessionNotify notify, void *user_data)
+{
+  PelSession *session = g_new (PelSession, 1);
+  *session = (PelSession){
+    .location = g_strdup (location),
+    .rig = rig != NULL ? pel_rig_copy (rig) : NULL,
+    .asked_method = method,
+    .cancellable = g_cancellable_new (),
+    .notifier = notifier_new (session, notify, user_data),
+    .monitor = PEL_MONITOR_INIT,
+    .speed = 1,
+    .setup.method = method != NULL ? method : pel_method_at (0),
+  };
+  session->thread = pel_thread_start ("pelorus-session", pel_session_work, session);
+  return session;
+}
+
+void
+pel_session_free (PelSession *session)
+{
+  pel_monitor_lock (&session->monitor);
+  session->closing = true;
+  pel_monitor_wake (&session->monitor);
+  pel_monitor_unlock (&session->monitor);
+  g_cancellable_cancel (session->cancellable);
+  pthread_join (session->thread, NULL);
+
+  g_source_destroy (session->notifier);
+  g_source_unref (session->notifier);
+  g_clear_pointer (&session->snapshot, pel_snapshot_unref);
+  g_clear_pointer (&session->source, pel_source_free);
+  g_clear_pointer (&session->rig, pel_rig_free);
+  g_object_unref (session->cancellable);
+  pel_monitor_clear (&session->monitor);
+  g_free (session->location);
+  g_free (session);
+}
+
+static PelSessionState
+state_of (const PelSession *session)
+{
+  if (session->failed)
+    return PEL_SESSION_FAILED;
+  if (session->source == NULL)
+    return PEL_SESSION_OPENING;
+  if (session->ended)
+    return PEL_SESSION_ENDED;
+  return session->playing ? PEL_SESSION_PLAYING : PEL_SESSION_PAUSED;
+}
+
+void
+pel_session_get_status (PelSession *session, PelSessionStatus *status)
+{
+  PEL_LOCKED (&session->monitor);
+  *status = session->status;
+  status->state = state_of (session);
+  status->speed = session->speed;
+  if (status->state != PEL_SESSION_PLAYING)
+    status->processed_fps = 0;
+}
+
+PelSnapshot *
+pel_session_get_snapshot (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  return session->snapshot != NULL ? pel_snapshot_ref (session->snapshot) : NULL;
+}
+
+const PelSourceInfo *
+pel_session_get_info (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  return session->source != NULL ? &session->source->info : NULL;
+}
+
+void
+pel_session_play (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  session->playing = true;
+  session->steps = 0;
+  if (session->source != NULL && (session->ended || session->failed))
+    pel_session_restart (session, session->source->info.start_ns);
+  pel_session_changed (session);
+}
+
+void
+pel_session_pause (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  session->playing = false;
+  if (session->status.frames == 0)
+    session->steps = 1;
+  pel_session_changed (session);
+}
+
+void
+pel_session_step (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  session->playing = false;
+  session->steps++;
+  pel_session_changed (session);
+}
+
+void
+pel_session_set_speed (PelSession *session, double speed)
+{
+  g_return_if_fail (speed > 0);
+  PEL_LOCKED (&session->monitor);
+  session->speed = fmax (speed, MIN_SPEED);
+  pel_session_changed (session);
+}
+
+void
+pel_session_seek (PelSession *session, double position_s)
+{
+  PEL_LOCKED (&session->monitor);
+  g_return_if_fail (session->source != NULL);
+  position_s = fmax (0, fmin (position_s, session->status.duration_s - SEEK_MARGIN_S));
+  pel_session_restart (session, session->source->info.start_ns + pel_nanoseconds (position_s));
+}
+
+void
+pel_session_reset (PelSession *session)
+{
+  pel_session_seek (session, 0);
+}
+
+const PelMethod *
+pel_session_get_method (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  return session->setup.method;
+}
+
+void
+pel_session_set_method (PelSession *session, const PelMethod *method)
+{
+  PEL_LOCKED (&session->monitor);
+  g_return_if_fail (session->source != NULL);
+  if (method == session->setup.method)
+    return;
+  session->setup.method = method;
+  pel_session_restart (session, session->from_ns);
+}
+
+void
+pel_session_get_settings (PelSession *session, PelSettings *settings)
+{
+  PEL_LOCKED (&session->monitor);
+  *settings = session->setup.settings;
+}
+
+void
+pel_session_set_settings (PelSession *session, const PelSettings *settings)
+{
+  PEL_LOCKED (&session->monitor);
+  g_return_if_fail (session->source != NULL);
+  session->setup.settings = *settings;
+  session->settings_changed = true;
+}
+
+static bool
+same_calibration (const PelCalibration *a, const PelCalibration *b)
+{
+  /* From fx on there are only doubles, and so no padding. */
+  const size_t start = offsetof (PelCalibration, camera.fx_px);
+  return a->camera.lens == b->camera.lens
+         && memcmp ((const char *) a + start, (const char *) b + start, sizeof *a - start) == 0;
+}
+
+bool
+pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error)
+{
+  PEL_LOCKED (&session->monitor);
+  g_return_val_if_fail (session->source != NULL, false);
+  const PelSetup old = session->setup;
+  if (!pel_setup_resolve (&session->setup, &session->source->info, rig,
+                          rig->method != NULL ? rig->method : old.method, error))
+    return false;
+  session->settings_changed = true;
+  if (session->setup.method != old.method
+      || !same_calibration (&session->setup.settings.calibration, &old.settings.calibration))
+    pel_session_restart (session, session->from_ns);
+  pel_session_changed (session);
+  return true;
+}

@@ -1,0 +1,20 @@
+/* Reads and checks the parts of a calibration, for every YAML format that holds them. */
+#pragma once
+
+#include "devices/formats/yaml-file.h"
+#include "estimator/settings.h"
+
+/* [width, height] */
+bool pel_yaml_resolution (PelYaml yaml, PelCamera *camera, GError **error);
+/* [fx, fy, cx, cy], after the resolution. */
+bool pel_yaml_intrinsics (PelYaml yaml, PelCamera *camera, GError **error);
+/* A model by any of its usual names, and its coefficients. Both may be absent for a pinhole. */
+bool pel_yaml_distortion (PelYaml model, PelYaml coefficients, PelCamera *camera, GError **error);
+/* Nine numbers by rows. Rounded digits are repaired; an exact rotation keeps every bit. */
+bool pel_yaml_rotation (PelYaml yaml, Mat3 *R, GError **error);
+/* Three numbers: a place on the rig. */
+bool pel_yaml_position (PelYaml yaml, Vec3 *position_m, GError **error);
+/* A 4×4 matrix, as rows or under `data`. */
+bool pel_yaml_transform (PelYaml yaml, PelPose *T, GError **error);
+/* Leaves *density alone if the value is absent. */
+bool pel_yaml_noise (PelYaml yaml, double *density, GError **error);

@@ -1,0 +1,412 @@
+#include "devices/formats/rig-file.h"
+
+#include "devices/formats/atomic-file.h"
+#include "devices/formats/calibration-yaml.h"
+#include "estimator/text.h"
+
+#include <glib/gi18n-lib.h>
+
+#define MIN_FOV_DEG 1.0
+#define MAX_FOV_DEG 179.0
+
+static const struct {
+  PelRigPart part;
+  const char *key, *unit;
+  size_t offset;
+} noises[] = {
+  { PEL_RIG_GYRO_NOISE, "gyro_noise", "rad/s/√Hz", offsetof (PelImuNoise, gyro_radps_rthz) },
+  { PEL_RIG_ACCEL_NOISE, "accel_noise", "m/s²/√Hz", offsetof (PelImuNoise, accel_mps2_rthz) },
+  { PEL_RIG_GYRO_WALK, "gyro_walk", "rad/s²/√Hz", offsetof (PelImuNoise, gyro_walk_radps2_rthz) },
+  { PEL_RIG_ACCEL_WALK, "accel_walk", "m/s³/√Hz", offsetof (PelImuNoise, accel_walk_mps3_rthz) },
+};
+
+#define NOISE(settings, i)                                                                         \
+  G_STRUCT_MEMBER (double, &(settings)->calibration.imu_noise, noises[i].offset)
+
+PelRig *
+pel_rig_new (const PelSettings *settings, const PelMethod *method)
+{
+  PelRig *rig = g_new (PelRig, 1);
+  *rig = (PelRig){ .parts = PEL_RIG_ALL_PARTS, .settings = *settings, .method = method };
+  return rig;
+}
+
+PelRig *
+pel_rig_copy (const PelRig *rig)
+{
+  PelRig *copy = g_memdup2 (rig, sizeof *rig);
+  copy->path = g_strdup (rig->path);
+  copy->camera_pipeline = g_strdup (rig->camera_pipeline);
+  copy->camera_uri = g_strdup (rig->camera_uri);
+  copy->imu_protocol = g_strdup (rig->imu_protocol);
+  copy->imu_port = g_strdup (rig->imu_port);
+  return copy;
+}
+
+void
+pel_rig_free (PelRig *rig)
+{
+  g_free (rig->path);
+  g_free (rig->camera_pipeline);
+  g_free (rig->camera_uri);
+  g_free (rig->imu_protocol);
+  g_free (rig->imu_port);
+  g_free (rig);
+}
+
+void
+pel_rig_overlay (const PelRig *rig, PelSettings *settings)
+{
+  const PelCalibration *stated = &rig->settings.calibration;
+  if (rig->parts & PEL_RIG_LENS)
+    settings->calibration.camera = stated->camera;
+  if (rig->parts & PEL_RIG_MOUNTING)
+    settings->calibration.T_body_from_cam = stated->T_body_from_cam;
+  if (rig->parts & PEL_RIG_TIME_OFFSET)
+    settings->calibration.time_offset_s = stated->time_offset_s;
+  for (size_t i = 0; i < G_N_ELEMENTS (noises); i++)
+    if (rig->parts & noises[i].part)
+      NOISE (settings, i) = NOISE (&rig->settings, i);
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (rig->settings.is_set[id])
+      pel_settings_set (settings, id, rig->settings.value[id]);
+}
+
+/* Reading */
+
+static bool
+has (PelYaml map, const char *key)
+{
+  return pel_yaml_get (map, key).node != NULL;
+}
+
+static bool
+check_either (PelYaml map, const char *one, const char *other, GError **error)
+{
+  return !has (map, one) || !has (map, other)
+         || pel_yaml_fail (pel_yaml_get (map, other), error, _ ("Give “%s” or “%s”, not both."),
+                           one, other);
+}
+
+static bool
+read_string (PelYaml yaml, char **string, GError **error)
+{
+  return yaml.node == NULL || (*string = g_strdup (pel_yaml_text (yaml, error))) != NULL;
+}
+
+/* Moves an error that knows no file to this place. */
+static bool
+fail_at (PelYaml yaml, GError *cause, GError **error)
+{
+  pel_yaml_fail (yaml, error, "%s", cause->message);
+  g_error_free (cause);
+  return false;
+}
+
+static bool
+read_version (PelYaml yaml, GError **error)
+{
+  double version = PEL_RIG_VERSION;
+  if (yaml.node != NULL && !pel_yaml_number (yaml, &version, error))
+    return false;
+  if (version > PEL_RIG_VERSION)
+    return pel_yaml_fail (yaml, error,
+                          _ ("This rig file has format version %g, but this Pelorus reads only up "
+                             "to version %d. Use a newer Pelorus."),
+                          version, PEL_RIG_VERSION);
+  return version >= 1 || pel_yaml_fail (yaml, error, _ ("The first format version is 1."));
+}
+
+static bool
+read_field_of_view (PelYaml yaml, PelCamera *camera, GError **error)
+{
+  double fov_deg[2];
+  if (!pel_yaml_numbers (yaml, 2, 2, fov_deg, error))
+    return false;
+  if (fmin (fov_deg[0], fov_deg[1]) < MIN_FOV_DEG || fmax (fov_deg[0], fov_deg[1]) > MAX_FOV_DEG)
+    return pel_yaml_fail (yaml, error, _ ("“%s” needs two angles of %g to %g degrees."), yaml.key,
+                          MIN_FOV_DEG, MAX_FOV_DEG);
+  *camera = pel_camera_from_fov (camera->width_px, camera->height_px, fov_deg[0] * PEL_RAD_PER_DEG,
+                                 fov_deg[1] * PEL_RAD_PER_DEG);
+  return true;
+}
+
+static bool
+read_lens (PelYaml map, PelRig *rig, GError **error)
+{
+  const PelYaml fov = pel_yaml_get (map, "field_of_view_deg");
+  if (!has (map, "resolution") && !has (map, "lens") && !has (map, "intrinsics")
+      && !has (map, "distortion") && fov.node == NULL)
+    return true;
+  rig->parts |= PEL_RIG_LENS;
+  rig->resolution_line = pel_yaml_get (map, "resolution").line;
+  PelCamera *camera = &rig->settings.calibration.camera;
+  return check_either (map, "intrinsics", fov.key, error)
+         && check_either (map, "distortion", fov.key, error)
+         && pel_yaml_resolution (pel_yaml_get (map, "resolution"), camera, error)
+         && (fov.node != NULL
+                 ? read_field_of_view (fov, camera, error)
+                 : pel_yaml_intrinsics (pel_yaml_get (map, "intrinsics"), camera, error))
+         && pel_yaml_distortion (pel_yaml_get (map, "lens"), pel_yaml_get (map, "distortion"),
+                                 camera, error);
+}
+
+static bool
+read_mounting (PelYaml map, PelRig *rig, GError **error)
+{
+  static const char *const keys[] = { "rotation", "roll_pitch_yaw_deg", "position_m", NULL };
+  if (map.node == NULL)
+    return true;
+  rig->parts |= PEL_RIG_MOUNTING;
+  PelPose *T = &rig->settings.calibration.T_body_from_cam;
+  if (!pel_yaml_check_map (map, keys, error)
+      || !check_either (map, "rotation", "roll_pitch_yaw_deg", error)
+      || !pel_yaml_position (pel_yaml_get (map, "position_m"), &T->t_m, error))
+    return false;
+  const PelYaml angles = pel_yaml_get (map, "roll_pitch_yaw_deg");
+  if (angles.node == NULL)
+    return pel_yaml_rotation (pel_yaml_get (map, "rotation"), &T->R, error);
+  double angles_deg[3];
+  if (!pel_yaml_numbers (angles, 3, 3, angles_deg, error))
+    return false;
+  T->R = so3_from_euler (vec3_scale (vec3_load (angles_deg), PEL_RAD_PER_DEG));
+  return true;
+}
+
+static bool
+read_time_offset (PelYaml yaml, PelRig *rig, GError **error)
+{
+  if (yaml.node == NULL)
+    return true;
+  rig->parts |= PEL_RIG_TIME_OFFSET;
+  double *offset_s = &rig->settings.calibration.time_offset_s;
+  return pel_yaml_number (yaml, offset_s, error)
+         && (fabs (*offset_s) <= PEL_MAX_TIME_OFFSET_S
+             || pel_yaml_fail (yaml, error, _ ("“%s” is in seconds, and must lie within ±%g."),
+                               yaml.key, PEL_MAX_TIME_OFFSET_S));
+}
+
+static bool
+read_camera (PelYaml map, PelRig *rig, GError **error)
+{
+  static const char *const keys[] = {
+    "pipeline",          "uri",      "resolution",    "lens", "intrinsics", "distortion",
+    "field_of_view_deg", "mounting", "time_offset_s", NULL
+  };
+  return pel_yaml_check_map (map, keys, error) && check_either (map, "pipeline", "uri", error)
+         && read_string (pel_yaml_get (map, "pipeline"), &rig->camera_pipeline, error)
+         && read_string (pel_yaml_get (map, "uri"), &rig->camera_uri, error)
+         && read_lens (map, rig, error)
+         && read_mounting (pel_yaml_get (map, "mounting"), rig, error)
+         && read_time_offset (pel_yaml_get (map, "time_offset_s"), rig, error);
+}
+
+static bool
+read_imu (PelYaml map, PelRig *rig, GError **error)
+{
+  const char *keys[G_N_ELEMENTS (noises) + 3] = { "protocol", "port" };
+  for (size_t i = 0; i < G_N_ELEMENTS (noises); i++)
+    keys[i + 2] = noises[i].key;
+  if (!pel_yaml_check_map (map, keys, error))
+    return false;
+  for (size_t i = 0; i < G_N_ELEMENTS (noises); i++) {
+    if (!pel_yaml_noise (pel_yaml_get (map, noises[i].key), &NOISE (&rig->settings, i), error))
+      return false;
+    if (has (map, noises[i].key))
+      rig->parts |= noises[i].part;
+  }
+  return read_string (pel_yaml_get (map, "protocol"), &rig->imu_protocol, error)
+         && read_string (pel_yaml_get (map, "port"), &rig->imu_port, error);
+}
+
+static bool
+read_method (PelYaml yaml, PelRig *rig, GError **error)
+{
+  if (yaml.node == NULL)
+    return true;
+  const char *name = pel_yaml_text (yaml, error);
+  if (name == NULL)
+    return false;
+  GError *cause = NULL;
+  rig->method = pel_method_find (name, &cause);
+  return rig->method != NULL || fail_at (yaml, cause, error);
+}
+
+static bool
+read_parameter (PelYaml yaml, const char *key, PelSettings *settings, GError **error)
+{
+  GError *cause = NULL;
+  PelParamId id;
+  if (!pel_param_find (key, &id, &cause))
+    return fail_at (yaml, cause, error);
+  if (settings->is_set[id])
+    return pel_yaml_fail (yaml, error, _ ("“%s” is set twice. Keep one of them."), key);
+  if (yaml.node == NULL)
+    return true;
+  const char *text = pel_yaml_text (yaml, error);
+  if (text == NULL)
+    return false;
+  double value;
+  if (!pel_param_parse (id, text, &value, &cause))
+    return fail_at (yaml, cause, error);
+  pel_settings_set (settings, id, value);
+  return true;
+}
+
+/* Takes both "r.gate: 99" and "r: {gate: 99}". */
+static bool
+read_parameters (PelYaml map, PelSettings *settings, GError **error)
+{
+  if (!pel_yaml_check_map (map, NULL, error))
+    return false;
+  for (int i = 0; i < pel_yaml_count (map); i++) {
+    const PelYaml entry = pel_yaml_at (map, i);
+    if (!pel_yaml_is_map (entry) && !read_parameter (entry, entry.key, settings, error))
+      return false;
+    for (int j = 0; pel_yaml_is_map (entry) && j < pel_yaml_count (entry); j++) {
+      const PelYaml member = pel_yaml_at (entry, j);
+      g_autofree char *key = g_strconcat (entry.key, ".", member.key, NULL);
+      if (!read_parameter (member, key, settings, error))
+        return false;
+    }
+  }
+  return true;
+}
+
+PelRig *
+pel_rig_load (const char *path, GError **error)
+{
+  static const char *const keys[] = { "version", "camera", "imu", "estimator", "parameters", NULL };
+  g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
+  if (file == NULL)
+    return NULL;
+  const PelYaml root = pel_yaml_root (file);
+  g_autoptr (PelRig) rig = g_new0 (PelRig, 1);
+  rig->path = g_strdup (path);
+  /* The version comes first: a newer file's unknown keys are not misspellings. */
+  const bool ok = read_version (pel_yaml_get (root, "version"), error)
+                  && pel_yaml_check_map (root, keys, error)
+                  && read_camera (pel_yaml_get (root, "camera"), rig, error)
+                  && read_imu (pel_yaml_get (root, "imu"), rig, error)
+                  && read_method (pel_yaml_get (root, "estimator"), rig, error)
+                  && read_parameters (pel_yaml_get (root, "parameters"), &rig->settings, error);
+  return ok ? g_steal_pointer (&rig) : NULL;
+}
+
+/* Writing. By hand, because libyaml's emitter cannot write the comments that explain the file. */
+
+static void
+write_string (GString *out, const char *key, const char *text)
+{
+  if (text == NULL)
+    return;
+  g_autofree char *valid = g_utf8_make_valid (text, -1);
+  g_string_append_printf (out, "  %s: \"", key);
+  for (const char *c = valid; *c != '\0'; c = g_utf8_next_char (c)) {
+    const gunichar character = g_utf8_get_char (c);
+    if (character == '"' || character == '\\')
+      g_string_append_printf (out, "\\%c", *c);
+    else if (character == ' ' || (g_unichar_isgraph (character) && !g_unichar_isspace (character)))
+      g_string_append_unichar (out, character);
+    else
+      g_string_append_printf (out, "\\U%08X", character);
+  }
+  g_string_append (out, "\"\n");
+}
+
+static void
+write_list (GString *out, const char *before, const double *values, int count, const char *after)
+{
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+  g_string_append_printf (out, "%s[", before);
+  for (int i = 0; i < count; i++)
+    g_string_append_printf (out, "%s%s", i > 0 ? ", " : "", pel_text_from_double (text, values[i]));
+  g_string_append_printf (out, "]%s\n", after);
+}
+
+static void
+write_lens (GString *out, const PelCamera *camera)
+{
+  g_string_append_printf (out, "  resolution: [%d, %d]\n  lens: %s\n", camera->width_px,
+                          camera->height_px, pel_lens_name (camera->lens));
+  const double intrinsics[] = { camera->fx_px, camera->fy_px, camera->cx_px, camera->cy_px };
+  write_list (out, "  intrinsics: ", intrinsics, 4, "  # fx, fy, cx, cy in pixels");
+  if (camera->lens == PEL_LENS_RADTAN)
+    write_list (out, "  distortion: ", camera->distortion, 5, "  # k1, k2, p1, p2, k3");
+  if (camera->lens == PEL_LENS_EQUIDISTANT)
+    write_list (out, "  distortion: ", camera->distortion, 4, "  # k1, k2, k3, k4");
+}
+
+static void
+write_camera (GString *out, const PelRig *rig)
+{
+  const PelCalibration *calibration = &rig->settings.calibration;
+  write_string (out, "pipeline", rig->camera_pipeline);
+  write_string (out, "uri", rig->camera_uri);
+  if (rig->parts & PEL_RIG_LENS)
+    write_lens (out, &calibration->camera);
+  if (rig->parts & PEL_RIG_MOUNTING) {
+    g_string_append (out, "  mounting:  # p_imu = rotation * p_camera + position_m\n"
+                          "    rotation:\n");
+    for (int row = 0; row < 3; row++)
+      write_list (out, "      - ", calibration->T_body_from_cam.R.m[row], 3, "");
+    double position_m[3];
+    vec3_store (position_m, calibration->T_body_from_cam.t_m);
+    write_list (out, "    position_m: ", position_m, 3, "");
+  }
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+  if (rig->parts & PEL_RIG_TIME_OFFSET)
+    g_string_append_printf (out, "  time_offset_s: %s  # t_imu = t_camera + offset\n",
+                            pel_text_from_double (text, calibration->time_offset_s));
+}
+
+static void
+write_imu (GString *out, const PelRig *rig)
+{
+  write_string (out, "protocol", rig->imu_protocol);
+  write_string (out, "port", rig->imu_port);
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+  for (size_t i = 0; i < G_N_ELEMENTS (noises); i++)
+    if (rig->parts & noises[i].part)
+      g_string_append_printf (out, "  %s: %s  # %s\n", noises[i].key,
+                              pel_text_from_double (text, NOISE (&rig->settings, i)),
+                              noises[i].unit);
+}
+
+static void
+write_parameters (GString *out, const PelRig *rig)
+{
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (rig->settings.is_set[id]) {
+      const PelParamInfo *info = pel_param_info (id);
+      g_autofree char *value = pel_param_format (id, rig->settings.value[id]);
+      g_string_append_printf (out, "  %s: %s%s%s\n", info->key, value,
+                              *info->unit != '\0' ? "  # " : "", info->unit);
+    }
+}
+
+static void
+write_section (GString *out, const char *key, void (*write) (GString *, const PelRig *),
+               const PelRig *rig)
+{
+  g_autoptr (GString) body = g_string_new (NULL);
+  write (body, rig);
+  if (body->len > 0)
+    g_string_append_printf (out, "%s:\n%s", key, body->str);
+}
+
+bool
+pel_rig_save (const PelRig *rig, const char *path, GError **error)
+{
+  g_autoptr (GString) out = g_string_new ("# A Pelorus rig. Every part is optional.\n");
+  g_string_append_printf (out, "version: %d\n", PEL_RIG_VERSION);
+  write_section (out, "camera", write_camera, rig);
+  write_section (out, "imu", write_imu, rig);
+  if (rig->method != NULL)
+    g_string_append_printf (out, "estimator: %s\n", rig->method->name);
+  write_section (out, "parameters", write_parameters, rig);
+
+  g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);
+  return file != NULL && pel_atomic_file_write (file, out, error)
+         && pel_atomic_file_commit (file, error);
+}

@@ -1,0 +1,286 @@
+#include "devices/formats/yaml-file.h"
+
+#include "devices/formats/text-reader.h"
+#include "estimator/text.h"
+
+#include <glib/gi18n-lib.h>
+#include <string.h>
+
+#define MAX_KEYS 1024
+
+struct PelYamlFile {
+  char *path;
+  yaml_document_t document;
+};
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (yaml_parser_t, yaml_parser_delete)
+
+static GString *
+read_text (const char *path, GError **error)
+{
+  g_autoptr (PelTextReader) reader = pel_text_reader_open (path, error);
+  if (reader == NULL)
+    return NULL;
+  g_autoptr (GString) text = g_string_new (NULL);
+  GError *failure = NULL;
+  for (char *line; (line = pel_text_reader_next (reader, &failure)) != NULL;) {
+    /* libyaml would refuse a tab on a line that holds nothing else. */
+    if (!g_str_has_prefix (line, "%YAML:"))
+      g_string_append (text, g_strchomp (line));
+    g_string_append_c (text, '\n');
+    if (text->len > PEL_MAX_YAML_BYTES) {
+      pel_format_fail (error, path, 0, _ ("The file is larger than %d KiB, the limit for YAML."),
+                       PEL_MAX_YAML_BYTES / 1024);
+      return NULL;
+    }
+  }
+  if (failure != NULL) {
+    g_propagate_error (error, failure);
+    return NULL;
+  }
+  return g_steal_pointer (&text);
+}
+
+static void
+start_parser (yaml_parser_t *parser, const GString *text)
+{
+  if (!yaml_parser_initialize (parser))
+    g_error ("out of memory");
+  yaml_parser_set_input_string (parser, (const unsigned char *) text->str, text->len);
+}
+
+static bool
+fail_syntax (const yaml_parser_t *parser, const char *path, GError **error)
+{
+  if (parser->error == YAML_READER_ERROR)
+    return pel_format_fail (error, path, 0, _ ("This is not a YAML text file: %s."),
+                            parser->problem);
+  g_autofree char *context = parser->context == NULL
+                                 ? g_strdup ("")
+                                 : g_strdup_printf (_ (" %s from line %zu"), parser->context,
+                                                    parser->context_mark.line + 1);
+  return pel_format_fail (error, path, (int64_t) parser->problem_mark.line + 1,
+                          _ ("This is not valid YAML: %s%s. Indent with spaces, put a space after "
+                             "each colon, and close every bracket."),
+                          parser->problem, context);
+}
+
+/* Runs before the document is built, whose cost grows faster than its depth and its anchors. */
+static bool
+check_limits (const GString *text, const char *path, GError **error)
+{
+  g_auto (yaml_parser_t) parser;
+  start_parser (&parser, text);
+  int depth = 0, anchors = 0, documents = 0;
+  for (yaml_event_type_t type = YAML_NO_EVENT; type != YAML_STREAM_END_EVENT;) {
+    yaml_event_t event;
+    if (!yaml_parser_parse (&parser, &event))
+      return fail_syntax (&parser, path, error);
+    type = event.type;
+    const int64_t line = (int64_t) event.start_mark.line + 1;
+    const bool is_map = type == YAML_MAPPING_START_EVENT;
+    const bool is_list = type == YAML_SEQUENCE_START_EVENT;
+    anchors += (is_map && event.data.mapping_start.anchor != NULL)
+               || (is_list && event.data.sequence_start.anchor != NULL)
+               || (type == YAML_SCALAR_EVENT && event.data.scalar.anchor != NULL);
+    yaml_event_delete (&event);
+    documents += depth == 0 && (is_map || is_list);
+    depth += is_map || is_list;
+    depth -= type == YAML_MAPPING_END_EVENT || type == YAML_SEQUENCE_END_EVENT;
+    if (depth > PEL_MAX_YAML_DEPTH || anchors > PEL_MAX_YAML_ANCHORS)
+      return pel_format_fail (error, path, line,
+                              _ ("The file exceeds the limit of %d levels or %d anchors."),
+                              PEL_MAX_YAML_DEPTH, PEL_MAX_YAML_ANCHORS);
+    if (documents > 1)
+      return pel_format_fail (error, path, line,
+                              _ ("A second document starts here. Remove the “---” above it."));
+  }
+  return true;
+}
+
+PelYamlFile *
+pel_yaml_file_load (const char *path, GError **error)
+{
+  g_autoptr (GString) text = read_text (path, error);
+  if (text == NULL || !check_limits (text, path, error))
+    return NULL;
+  g_auto (yaml_parser_t) parser;
+  start_parser (&parser, text);
+  g_autofree PelYamlFile *file = g_new0 (PelYamlFile, 1);
+  if (!yaml_parser_load (&parser, &file->document)) {
+    fail_syntax (&parser, path, error);
+    return NULL;
+  }
+  file->path = g_strdup (path);
+  return g_steal_pointer (&file);
+}
+
+void
+pel_yaml_file_free (PelYamlFile *file)
+{
+  yaml_document_delete (&file->document);
+  g_free (file->path);
+  g_free (file);
+}
+
+static const char *
+scalar_of (const yaml_node_t *node)
+{
+  return node->type == YAML_SCALAR_NODE ? (const char *) node->data.scalar.value : NULL;
+}
+
+static const yaml_node_t *
+unless_null (const yaml_node_t *node)
+{
+  static const char *const nulls[] = { "", "~", "null", NULL };
+  const bool is_null = node != NULL && node->type == YAML_SCALAR_NODE
+                       && node->data.scalar.style == YAML_PLAIN_SCALAR_STYLE
+                       && g_strv_contains (nulls, scalar_of (node));
+  return is_null ? NULL : node;
+}
+
+PelYaml
+pel_yaml_root (PelYamlFile *file)
+{
+  return (PelYaml){ file, unless_null (yaml_document_get_root_node (&file->document)), NULL, 0 };
+}
+
+const char *
+pel_yaml_path (PelYaml yaml)
+{
+  return yaml.file->path;
+}
+
+bool
+pel_yaml_is_map (PelYaml yaml)
+{
+  return yaml.node != NULL && yaml.node->type == YAML_MAPPING_NODE;
+}
+
+static bool
+is_list (PelYaml yaml)
+{
+  return yaml.node != NULL && yaml.node->type == YAML_SEQUENCE_NODE;
+}
+
+int
+pel_yaml_count (PelYaml yaml)
+{
+  if (pel_yaml_is_map (yaml))
+    return (int) (yaml.node->data.mapping.pairs.top - yaml.node->data.mapping.pairs.start);
+  if (is_list (yaml))
+    return (int) (yaml.node->data.sequence.items.top - yaml.node->data.sequence.items.start);
+  return 0;
+}
+
+PelYaml
+pel_yaml_at (PelYaml yaml, int index)
+{
+  g_assert (yaml.node != NULL && index >= 0 && index < pel_yaml_count (yaml));
+  yaml_document_t *document = &yaml.file->document;
+  if (is_list (yaml)) {
+    const yaml_node_t *item =
+        yaml_document_get_node (document, yaml.node->data.sequence.items.start[index]);
+    return (PelYaml){ yaml.file, item, yaml.key, (int64_t) item->start_mark.line + 1 };
+  }
+  const yaml_node_pair_t pair = yaml.node->data.mapping.pairs.start[index];
+  const yaml_node_t *key = yaml_document_get_node (document, pair.key);
+  const char *name = scalar_of (key);
+  return (PelYaml){ yaml.file, unless_null (yaml_document_get_node (document, pair.value)),
+                    name != NULL ? name : "", (int64_t) key->start_mark.line + 1 };
+}
+
+PelYaml
+pel_yaml_get (PelYaml map, const char *key)
+{
+  for (int i = 0; pel_yaml_is_map (map) && i < pel_yaml_count (map); i++)
+    if (g_ascii_strcasecmp (pel_yaml_at (map, i).key, key) == 0)
+      return pel_yaml_at (map, i);
+  return (PelYaml){ map.file, NULL, key, map.line };
+}
+
+static bool
+check_key (PelYaml entry, const char *const *keys, GError **error)
+{
+  g_autofree char *lower = g_ascii_strdown (entry.key, -1);
+  if (g_strv_contains (keys, lower))
+    return true;
+  g_autofree char *valid = g_strjoinv (", ", (char **) keys);
+  return pel_yaml_fail (entry, error,
+                        _ ("Unknown key “%.60s”. Did you mean “%s”? The keys here are: %s."),
+                        entry.key, pel_text_nearest (lower, keys), valid);
+}
+
+bool
+pel_yaml_check_map (PelYaml map, const char *const *keys, GError **error)
+{
+  if (map.node != NULL && !pel_yaml_is_map (map))
+    return map.key == NULL
+               ? pel_yaml_fail (map, error, _ ("Expected lines of the form “key: value”."))
+               : pel_yaml_fail (map, error, _ ("“%s” needs indented “key: value” lines below it."),
+                                map.key);
+  if (pel_yaml_count (map) > MAX_KEYS)
+    return pel_yaml_fail (map, error, _ ("There are more than %d keys."), MAX_KEYS);
+  for (int i = 0; i < pel_yaml_count (map); i++) {
+    const PelYaml entry = pel_yaml_at (map, i);
+    if (keys != NULL && !check_key (entry, keys, error))
+      return false;
+    const PelYaml first = pel_yaml_get (map, entry.key);
+    if (first.node != entry.node)
+      return pel_yaml_fail (entry, error, _ ("“%.60s” is also on line %lld. Keep one of them."),
+                            entry.key, (long long) first.line);
+  }
+  return true;
+}
+
+static bool
+require (PelYaml yaml, GError **error)
+{
+  return yaml.node != NULL || pel_yaml_fail (yaml, error, _ ("“%s” is missing."), yaml.key);
+}
+
+const char *
+pel_yaml_text (PelYaml yaml, GError **error)
+{
+  if (!require (yaml, error))
+    return NULL;
+  if (scalar_of (yaml.node) == NULL)
+    pel_yaml_fail (yaml, error, _ ("“%s” needs a single value."), yaml.key);
+  return scalar_of (yaml.node);
+}
+
+bool
+pel_yaml_number (PelYaml yaml, double *value, GError **error)
+{
+  const char *text = pel_yaml_text (yaml, error);
+  return text != NULL
+         && (pel_text_to_double (text, value)
+             || pel_yaml_fail (yaml, error, _ ("“%s” has “%.40s”, which is not a finite number."),
+                               yaml.key, text));
+}
+
+bool
+pel_yaml_numbers (PelYaml yaml, int least, int most, double *values, GError **error)
+{
+  if (!require (yaml, error))
+    return false;
+  memset (values, 0, most * sizeof *values);
+  int count = 0;
+  for (int i = 0; is_list (yaml) && i < pel_yaml_count (yaml) && count <= most; i++) {
+    const PelYaml item = pel_yaml_at (yaml, i);
+    const int length = is_list (item) ? pel_yaml_count (item) : 1;
+    for (int j = 0; j < length; j++, count++)
+      if (count < most
+          && !pel_yaml_number (is_list (item) ? pel_yaml_at (item, j) : item, &values[count],
+                               error))
+        return false;
+  }
+  if (is_list (yaml) && count >= least && count <= most)
+    return true;
+  g_autofree char *wanted =
+      least == most ? g_strdup_printf ("%d", most) : g_strdup_printf (_ ("%d to %d"), least, most);
+  return pel_yaml_fail (yaml, error,
+                        _ ("“%s” needs %s numbers in brackets, with decimal points and separated "
+                           "by commas."),
+                        yaml.key, wanted);
+}

@@ -1,0 +1,49 @@
+/* A YAML file read with libyaml, with limits, and with errors that name the line. */
+#pragma once
+
+#include "devices/formats/error.h"
+
+#include <yaml.h>
+
+#define PEL_MAX_YAML_BYTES (1 << 20)
+#define PEL_MAX_YAML_DEPTH 32
+#define PEL_MAX_YAML_ANCHORS 256
+
+typedef struct PelYamlFile PelYamlFile;
+
+/* A place in a file, valid as long as the file. `node` is NULL for a key that is absent or has no
+ * value; `line` is then its parent's. */
+typedef struct {
+  PelYamlFile *file;
+  const yaml_node_t *node;
+  const char *key;
+  int64_t line;
+} PelYaml;
+
+/* Accepts OpenCV's "%YAML:1.0" first line. Aliases are shared, never expanded. */
+PelYamlFile *pel_yaml_file_load (const char *path, GError **error);
+void pel_yaml_file_free (PelYamlFile *file);
+PelYaml pel_yaml_root (PelYamlFile *file);
+
+bool pel_yaml_is_map (PelYaml yaml);
+/* The entries of a map or the items of a list; zero for anything else. */
+int pel_yaml_count (PelYaml yaml);
+/* An item of a list keeps the list's key. */
+PelYaml pel_yaml_at (PelYaml yaml, int index);
+/* Ignores letter case. */
+PelYaml pel_yaml_get (PelYaml map, const char *key);
+
+/* Passes for an absent map. Refuses repeated keys, and, unless `keys` is NULL, those outside that
+ * NULL-terminated list, naming the nearest. */
+bool pel_yaml_check_map (PelYaml map, const char *const *keys, GError **error);
+/* These three refuse an absent value. */
+const char *pel_yaml_text (PelYaml yaml, GError **error);
+bool pel_yaml_number (PelYaml yaml, double *value, GError **error);
+/* From `least` to `most` numbers, as a list or a list of rows. The rest of `values` is zeroed. */
+bool pel_yaml_numbers (PelYaml yaml, int least, int most, double *values, GError **error);
+
+const char *pel_yaml_path (PelYaml yaml);
+#define pel_yaml_fail(yaml, error, ...)                                                            \
+  pel_format_fail (error, pel_yaml_path (yaml), (yaml).line, __VA_ARGS__)
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelYamlFile, pel_yaml_file_free)
