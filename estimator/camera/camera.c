@@ -265,3 +265,14 @@ pel_lens_name (PelLens lens)
   static const char *const names[] = { "pinhole", "radtan", "equidistant" };
   return names[lens];
 }
+
+bool
+pel_camera_equal (const PelCamera *a, const PelCamera *b)
+{
+  for (int i = 0; i < PEL_DISTORTION_COUNT; i++)
+    if (a->distortion[i] != b->distortion[i])
+      return false;
+  return a->lens == b->lens && a->width_px == b->width_px && a->height_px == b->height_px
+         && a->fx_px == b->fx_px && a->fy_px == b->fy_px && a->cx_px == b->cx_px
+         && a->cy_px == b->cy_px;
+}

@@ -43,3 +43,5 @@ void pel_camera_set_fov_v (PelCamera *camera, double fov_rad);
 
 /* "pinhole", "radtan" or "equidistant". */
 const char *pel_lens_name (PelLens lens);
+
+bool pel_camera_equal (const PelCamera *a, const PelCamera *b);

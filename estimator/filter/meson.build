@@ -1,8 +1,15 @@
 estimator_sources += files(
+  'anchored-point.c',
   'factor.c',
   'imu-buffer.c',
   'inertial.c',
+  'keyframe.c',
   'row-kernels.c',
+  'stillness.c',
+  'window.c',
+  'start/adjustment.c',
+  'start/first-guess.c',
+  'start/moving-start.c',
 )
 
 if host_machine.cpu_family() == 'x86_64'

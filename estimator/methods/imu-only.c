@@ -110,13 +110,15 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
 
 const PelMethod pel_method_imu_only = {
   .name = "imu-only",
-  .label = N_("IMU Only"),
-               .summary = N_("Dead reckoning from a start at rest. Shows how fast the IMU drifts by itself."),
-                   .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
-                   .params = (const PelParamId[]){ PEL_PARAM_GYRO_NOISE, PEL_PARAM_ACCEL_NOISE,
-                                                   PEL_PARAM_GYRO_WALK, PEL_PARAM_ACCEL_WALK,
-                                                   PEL_PARAM_NOISE_INFLATION,
-                                                   PEL_PARAM_WALK_INFLATION, PEL_PARAM_COUNT },
-                   .state_size = sizeof (ImuOnly), .configure = configure, .add_sample = add_sample,
-                   .time_offset_ns = time_offset_ns, .add_frame = add_frame,
-               };
+  .label = N_ ("IMU Only"),
+  .summary = N_ ("Dead reckoning from a start at rest. Shows how fast the IMU drifts by itself."),
+  .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
+  .params = (const PelParamId[]){ PEL_PARAM_GYRO_NOISE, PEL_PARAM_ACCEL_NOISE, PEL_PARAM_GYRO_WALK,
+                                  PEL_PARAM_ACCEL_WALK, PEL_PARAM_NOISE_INFLATION,
+                                  PEL_PARAM_WALK_INFLATION, PEL_PARAM_COUNT },
+  .state_size = sizeof (ImuOnly),
+  .configure = configure,
+  .add_sample = add_sample,
+  .time_offset_ns = time_offset_ns,
+  .add_frame = add_frame,
+};

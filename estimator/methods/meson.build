@@ -1,1 +1,10 @@
-estimator_sources += files('imu-only.c', 'methods.c')
+estimator_sources += files(
+  'imu-only.c',
+  'methods.c',
+  'vio/health.c',
+  'vio/start.c',
+  'vio/state.c',
+  'vio/tracks.c',
+  'vio/update.c',
+  'vio/vio.c',
+)

@@ -2,7 +2,7 @@
 
 #include <glib/gi18n-lib.h>
 
-static const PelMethod *const methods[] = { &pel_method_imu_only };
+static const PelMethod *const methods[] = { &pel_method_vio, &pel_method_imu_only };
 
 const PelMethod *
 pel_method_at (size_t index)
@@ -20,6 +20,6 @@ pel_method_find (const char *name, GError **error)
     g_string_append_printf (names, "%s%s", i == 0 ? "" : ", ", methods[i]->name);
   }
   g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_VALUE,
-               _("There is no estimator “%s”. Choose one of: %s."), name, names->str);
+               _ ("There is no estimator “%s”. Choose one of: %s."), name, names->str);
   return NULL;
 }
