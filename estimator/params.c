@@ -84,7 +84,7 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     .help = N_("No new corner is placed nearer than this to another.") },
   [PEL_PARAM_OUTLIER_THRESHOLD] = {
     "corners.outlier_px", N_("Outlier distance"), "px",
-    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 0.2, 20, 2, true,
+    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 0.2, 20, 1, true,
     .help = N_("A track is dropped when it strays this far from the motion that the others agree on.") },
   [PEL_PARAM_GYRO_PREDICTION] = {
     "corners.gyro_prediction", N_("Predict from gyro"), "",

@@ -8,15 +8,24 @@
 /* Assumed across the longer side of an uncalibrated camera, for the outlier test alone. */
 #define NOMINAL_FOV_RAD (70 * PEL_RAD_PER_DEG)
 /* The least PelTemplate.texture of a new track. */
-#define MIN_TEXTURE 1.0F
+#define MIN_TEXTURE 1.5F
 /* Of two tracks that come within this share of the spacing, the younger ends. */
 #define MERGE_SPACING 0.4F
 /* Detection waits until this share of the tracks is missing, so that its cost is shared. */
 #define REFILL_SHARE 0.03
+/* A search that starts this near to a failed one would fail too. */
+#define SAME_START_PX 0.7F
+/* Slow sliding shows only over several images, so tracks are also compared with a checkpoint. */
+#define CHECKPOINT_IMAGES ((int) 5)
+/* If more seem to slide, it is the fit over the longer baseline that failed. */
+#define MAX_SLIDING_SHARE 0.08
 
 typedef struct {
   PelFeature feature;
   PelAnchor *anchor;
+  Vec2 tried_px; /* where the finest search last started */
+  bool has_checkpoint;
+  Vec3 checkpoint_ray;
 } Track;
 
 struct PelFrontEnd {
@@ -27,6 +36,7 @@ struct PelFrontEnd {
   PelPredictor predictor;
   PelPyramid previous, current;
   uint32_t last_id;
+  int images_since_checkpoint;
 
   /* Live tracks, by rising id. Entries past `count` keep their anchors for reuse. */
   int count, anchor_count;
@@ -74,6 +84,8 @@ pel_front_end_configure (PelFrontEnd *self, const PelSettings *settings)
 {
   self->settings = *settings;
   self->predictor.rays_are_stale = true;
+  for (int i = 0; i < self->count; i++)
+    self->tracks[i].has_checkpoint = false;
   while (self->anchor_count < wanted_count (self))
     self->tracks[self->anchor_count++].anchor =
         g_aligned_alloc0 (1, sizeof (PelAnchor), _Alignof(PelAnchor));
@@ -118,7 +130,12 @@ measure_rotation (const PelFrontEnd *self, int64_t time_ns, Mat3 *R_current_from
 static bool
 attempt (PelFrontEnd *self, int index, PelGuess guess)
 {
-  PelAnchor *anchor = self->tracks[index].anchor;
+  Track *track = &self->tracks[index];
+  PelAnchor *anchor = track->anchor;
+  guess = pel_track_coarsely (&self->previous, &self->current, anchor->warp.centre_px, guess);
+  if (vec2_distance (guess.position_px, track->tried_px) < SAME_START_PX)
+    return false;
+  track->tried_px = guess.position_px;
   Mat2 deformation;
   if (!pel_anchor_track (anchor, &self->previous, &self->current, guess, &deformation))
     return false;
@@ -134,8 +151,10 @@ follow_tracks (PelFrontEnd *self)
   PelPredictor *predictor = &self->predictor;
   const PelTrackMotion *motions = self->motions;
   int found = 0;
-  for (int i = 0; i < self->count; i++)
+  for (int i = 0; i < self->count; i++) {
+    self->tracks[i].tried_px = (Vec2){ INFINITY, INFINITY };
     found += attempt (self, i, pel_predictor_guess (predictor, &motions[i]));
+  }
   if (found < self->count / 2)
     for (int i = 0; i < self->count; i++)
       if (!motions[i].found)
@@ -148,21 +167,49 @@ follow_tracks (PelFrontEnd *self)
   }
 }
 
+/* Tests the tracks against the image before, or against the checkpoint. */
 static void
-mark_outliers (PelFrontEnd *self)
+mark_outliers (PelFrontEnd *self, bool since_checkpoint)
 {
-  const PelCamera *camera = &self->predictor.camera;
+  Track *tested[PEL_MAX_FEATURES];
   int count = 0;
-  for (int i = 0; i < self->count; i++)
-    if (self->motions[i].found && self->motions[i].has_rays)
-      self->pairs[count++] = self->motions[i].rays;
+  for (int i = 0; i < self->count; i++) {
+    Track *track = &self->tracks[i];
+    const PelTrackMotion *motion = &self->motions[i];
+    if (!motion->found || !motion->has_rays || (since_checkpoint && !track->has_checkpoint))
+      continue;
+    self->pairs[count] =
+        (PelRayPair){ since_checkpoint ? track->checkpoint_ray : motion->rays.before,
+                      motion->rays.after };
+    tested[count++] = track;
+  }
+  const PelCamera *camera = &self->predictor.camera;
+  const double threshold_px = setting (self, PEL_PARAM_OUTLIER_THRESHOLD);
   bool is_outlier[PEL_MAX_FEATURES];
-  const double threshold_rad =
-      setting (self, PEL_PARAM_OUTLIER_THRESHOLD) / sqrt (camera->fx_px * camera->fy_px);
-  pel_two_view_find_outliers (self->pairs, count, threshold_rad, &self->random, is_outlier);
-  for (int i = self->count - 1; i >= 0; i--)
-    if (self->motions[i].found && self->motions[i].has_rays)
-      self->tracks[i].feature.rejected = is_outlier[--count];
+  pel_two_view_find_outliers (self->pairs, count,
+                              threshold_px / sqrt (camera->fx_px * camera->fy_px), &self->random,
+                              is_outlier);
+  int outliers = 0;
+  for (int i = 0; i < count; i++)
+    outliers += is_outlier[i];
+  if (since_checkpoint && outliers > MAX_SLIDING_SHARE * count)
+    return;
+  for (int i = 0; i < count; i++)
+    tested[i]->feature.rejected |= is_outlier[i];
+}
+
+static void
+check_geometry (PelFrontEnd *self)
+{
+  mark_outliers (self, false);
+  if (++self->images_since_checkpoint < CHECKPOINT_IMAGES)
+    return;
+  mark_outliers (self, true);
+  self->images_since_checkpoint = 0;
+  for (int i = 0; i < self->count; i++) {
+    self->tracks[i].has_checkpoint = self->motions[i].has_rays;
+    self->tracks[i].checkpoint_ray = self->motions[i].rays.after;
+  }
 }
 
 static void
@@ -205,7 +252,7 @@ start_track (Vec2 position_px, void *data)
   if (!pel_anchor_init (track->anchor, &self->current, position_px)
       || track->anchor->template.texture < MIN_TEXTURE)
     return false;
-  track->feature = (PelFeature){ .id = ++self->last_id };
+  *track = (Track){ .feature.id = ++self->last_id, .anchor = track->anchor };
   pel_predictor_start_track (&self->predictor, self->motions, self->count++, position_px);
   publish (self, track);
   return true;
@@ -247,7 +294,7 @@ pel_front_end_process (PelFrontEnd *self, int64_t time_ns, const PelImage *image
   pel_predictor_begin (&self->predictor, &camera, pel_seconds (time_ns - self->features.time_ns),
                        has_rotation ? &R_current_from_previous : NULL, self->motions, self->count);
   follow_tracks (self);
-  mark_outliers (self);
+  check_geometry (self);
   pel_predictor_end (&self->predictor, self->motions, self->count);
 
   Vec2 points_px[PEL_MAX_FEATURES];

@@ -5,6 +5,7 @@
 #ifdef __x86_64__
 
 #include <immintrin.h>
+#include <stdlib.h>
 
 #define AVX2 __attribute__ ((target ("avx2")))
 #define SIDE ((ptrdiff_t) PEL_PATCH_SIDE)
@@ -20,6 +21,12 @@ AVX2 static inline void
 store (void *p, __m256i value)
 {
   _mm256_storeu_si256 (p, value);
+}
+
+AVX2 static inline __m256i
+load_halves (const void *low, const void *high)
+{
+  return _mm256_loadu2_m128i (high, low);
 }
 
 AVX2 static inline __m256i
@@ -225,8 +232,7 @@ blend_columns (const uint8_t *p, __m256i weights)
 {
   const __m256i pairs = _mm256_setr_epi8 (0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8, /**/
                                           0, 1, 1, 2, 2, 3, 3, 4, 4, 5, 5, 6, 6, 7, 7, 8);
-  const __m256i halves = _mm256_loadu2_m128i ((const void *) (p + 8), (const void *) p);
-  return _mm256_maddubs_epi16 (_mm256_shuffle_epi8 (halves, pairs), weights);
+  return _mm256_maddubs_epi16 (_mm256_shuffle_epi8 (load_halves (p, p + 8), pairs), weights);
 }
 
 AVX2 static void
@@ -242,56 +248,105 @@ sample (PelPatch *out, const uint8_t *pixels, ptrdiff_t stride, int x, int y)
   }
 }
 
-/* The low halves of the 32-bit lanes of `even` and `odd`, interleaved. */
-AVX2 static inline __m256i
-interleave_low (__m256i even, __m256i odd)
+/* One coordinate of a lattice row, whose halves of eight columns each fill a 128-bit lane. */
+typedef struct {
+  __m256i even, odd; /* columns, in 2^-16 px */
+  __m256i per_row;
+  __m256i pick_least; /* a shuffle that spreads each half's least entry over the half */
+  int32_t least[2];   /* those entries */
+  int32_t least_per_row;
+} Axis;
+
+AVX2 static inline Axis
+axis_start (int32_t start, int32_t per_column, int32_t per_row)
 {
-  return _mm256_blend_epi16 (even, _mm256_slli_epi32 (odd, 16), 0xaa);
+  const __m256i step = _mm256_set1_epi32 (per_column);
+  const __m256i even =
+      _mm256_add_epi32 (_mm256_set1_epi32 (start),
+                        _mm256_mullo_epi32 (step, _mm256_setr_epi32 (0, 2, 4, 6, 8, 10, 12, 14)));
+  const int32_t least = per_column < 0 ? start + 7 * per_column : start;
+  return (Axis){ even,
+                 _mm256_add_epi32 (even, step),
+                 _mm256_set1_epi32 (per_row),
+                 _mm256_set1_epi16 (per_column < 0 ? 0x0f0e : 0x0100),
+                 { least, least + 8 * per_column },
+                 per_row };
+}
+
+AVX2 static inline void
+axis_advance (Axis *axis)
+{
+  axis->even = _mm256_add_epi32 (axis->even, axis->per_row);
+  axis->odd = _mm256_add_epi32 (axis->odd, axis->per_row);
+  axis->least[0] += axis->least_per_row;
+  axis->least[1] += axis->least_per_row;
+}
+
+/* Whole pixels past the least of each half. */
+AVX2 static inline __m256i
+axis_pixels (const Axis *axis)
+{
+  const __m256i whole = _mm256_blend_epi16 (_mm256_srli_epi32 (axis->even, 16), axis->odd, 0xaa);
+  return _mm256_sub_epi16 (whole, _mm256_shuffle_epi8 (whole, axis->pick_least));
 }
 
 AVX2 static inline __m256i
-gather_pairs (const uint8_t *pixels, __m256i even, __m256i odd)
+axis_subpixels (const Axis *axis)
 {
-  return interleave_low (_mm256_i32gather_epi32 ((const void *) pixels, even, 1),
-                         _mm256_i32gather_epi32 ((const void *) pixels, odd, 1));
+  const __m256i low = _mm256_blend_epi16 (axis->even, _mm256_slli_epi32 (axis->odd, 16), 0xaa);
+  return _mm256_srli_epi16 (low, 16 - PEL_SUBPIXEL_BITS);
 }
 
+/* Gathers are slow. Instead each half shuffles its pixel pairs out of all `depth` image rows that
+ * it may cross, and each sample keeps the two rows that it lies between. */
 AVX2 static inline __m256i
-pixel_offsets (__m256i x, __m256i y, __m256i stride)
+sample_lattice_row (const uint8_t *pixels, ptrdiff_t stride, const Axis *x, const Axis *y,
+                    int depth)
 {
-  return _mm256_add_epi32 (_mm256_mullo_epi32 (_mm256_srai_epi32 (y, 16), stride),
-                           _mm256_srai_epi32 (x, 16));
+  const uint8_t *left = pixels + (y->least[0] >> 16) * stride + (x->least[0] >> 16);
+  const uint8_t *right = pixels + (y->least[1] >> 16) * stride + (x->least[1] >> 16);
+  const __m256i pairs = _mm256_add_epi16 (
+      _mm256_mullo_epi16 (axis_pixels (x), _mm256_set1_epi16 (0x0101)), _mm256_set1_epi16 (0x0100));
+  const __m256i rows = axis_pixels (y);
+  __m256i top = _mm256_shuffle_epi8 (load_halves (left, right), pairs);
+  __m256i bottom = _mm256_shuffle_epi8 (load_halves (left + stride, right + stride), pairs);
+  for (int i = 2; i < depth; i++) {
+    const __m256i next =
+        _mm256_shuffle_epi8 (load_halves (left + i * stride, right + i * stride), pairs);
+    const __m256i is_lower = _mm256_cmpgt_epi16 (rows, _mm256_set1_epi16 ((int16_t) (i - 2)));
+    top = _mm256_blendv_epi8 (top, bottom, is_lower);
+    bottom = _mm256_blendv_epi8 (bottom, next, is_lower);
+  }
+  const __m256i weights /* PEL_SUBPIXELS - x in the low byte, x in the high */
+      = _mm256_add_epi16 (_mm256_mullo_epi16 (axis_subpixels (x), _mm256_set1_epi16 (0xff)),
+                          _mm256_set1_epi16 (PEL_SUBPIXELS));
+  return blend_rows (_mm256_maddubs_epi16 (top, weights), _mm256_maddubs_epi16 (bottom, weights),
+                     _mm256_slli_epi16 (axis_subpixels (y), 15 - PEL_SUBPIXEL_BITS));
 }
 
-AVX2 static inline __m256i
-even_columns (int32_t start, int32_t step)
+AVX2 static inline void
+sample_lattice (PelPatch *out, const uint8_t *pixels, ptrdiff_t stride, const PelLattice *lattice,
+                int depth)
 {
-  return _mm256_add_epi32 (
-      _mm256_set1_epi32 (start),
-      _mm256_mullo_epi32 (_mm256_set1_epi32 (step), _mm256_setr_epi32 (0, 2, 4, 6, 8, 10, 12, 14)));
+  Axis x = axis_start (lattice->x, lattice->x_per_column, lattice->x_per_row);
+  Axis y = axis_start (lattice->y, lattice->y_per_column, lattice->y_per_row);
+  for (int row = 0; row < SIDE; row++) {
+    store (&out->at[row * SIDE], sample_lattice_row (pixels, stride, &x, &y, depth));
+    axis_advance (&x);
+    axis_advance (&y);
+  }
 }
 
 AVX2 static void
 sample_affine (PelPatch *out, const uint8_t *pixels, ptrdiff_t stride, const PelLattice *lattice)
 {
-  const __m256i strides = _mm256_set1_epi32 ((int32_t) stride);
-  __m256i x = even_columns (lattice->x, lattice->x_per_column);
-  __m256i y = even_columns (lattice->y, lattice->y_per_column);
-  for (int row = 0; row < SIDE; row++) {
-    const __m256i odd_x = _mm256_add_epi32 (x, _mm256_set1_epi32 (lattice->x_per_column));
-    const __m256i odd_y = _mm256_add_epi32 (y, _mm256_set1_epi32 (lattice->y_per_column));
-    const __m256i even = pixel_offsets (x, y, strides), odd = pixel_offsets (odd_x, odd_y, strides);
-    const __m256i right = _mm256_srli_epi16 (interleave_low (x, odd_x), 16 - PEL_SUBPIXEL_BITS);
-    const __m256i down = _mm256_srli_epi16 (interleave_low (y, odd_y), 16 - PEL_SUBPIXEL_BITS);
-    const __m256i weights = _mm256_or_si256 (
-        _mm256_sub_epi16 (_mm256_set1_epi16 (PEL_SUBPIXELS), right), _mm256_slli_epi16 (right, 8));
-    store (&out->at[row * SIDE],
-           blend_rows (_mm256_maddubs_epi16 (gather_pairs (pixels, even, odd), weights),
-                       _mm256_maddubs_epi16 (gather_pairs (pixels + stride, even, odd), weights),
-                       _mm256_slli_epi16 (down, 15 - PEL_SUBPIXEL_BITS)));
-    x = _mm256_add_epi32 (x, _mm256_set1_epi32 (lattice->x_per_row));
-    y = _mm256_add_epi32 (y, _mm256_set1_epi32 (lattice->y_per_row));
-  }
+  const int depth = 3 + (7 * abs (lattice->y_per_column) >> 16);
+  if (abs (lattice->x_per_column) > 2 << 16) /* a half would span more than 16 bytes */
+    pel_kernels_plain ()->sample_affine (out, pixels, stride, lattice);
+  else if (depth == 3) /* the usual case, unrolled */
+    sample_lattice (out, pixels, stride, lattice, 3);
+  else
+    sample_lattice (out, pixels, stride, lattice, depth);
 }
 
 AVX2 static void

@@ -4,7 +4,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* Row kernels may read and write this many bytes past what they were asked for. */
+/* Kernels may read, and row kernels write, this many bytes past the end of each row's work. */
 #define PEL_KERNEL_OVERRUN 32
 
 #define PEL_PATCH_SIDE 16
@@ -73,7 +73,7 @@ typedef struct {
 
   /* Bilinear samples, starting (x, y) subpixels from `pixels`, with both below PEL_SUBPIXELS. */
   void (*sample) (PelPatch *out, const uint8_t *pixels, ptrdiff_t stride, int x, int y);
-  /* The same on any lattice within 2^15 px of `pixels`; the stride must be below 2^23. */
+  /* The same on any lattice. May read one row more than it needs. */
   void (*sample_affine) (PelPatch *out, const uint8_t *pixels, ptrdiff_t stride,
                          const PelLattice *lattice);
   /* Fills dx and dy from value. */

@@ -8,7 +8,7 @@
 #define PENALTY_GAIN 0.2F
 #define MAX_PENALTY_PX 1.0F
 /* The miss that a search from level 1 safely covers. Each further level doubles it. */
-#define REACH_PX 3.0
+#define REACH_PX 4.0
 /* The past says little about longer intervals than this. */
 #define MAX_INTERVAL_S 0.5
 #define MIN_INTERVAL_S 1e-4

@@ -7,7 +7,7 @@
 #define MIN_TEXTURE 0.05
 /* The prior on the shape has a part for sensor noise, and one that grows with the contrast for
  * blur, aliasing and surfaces that are not flat. */
-#define STIFFNESS_FLOOR 2e4
+#define STIFFNESS_FLOOR 4e4
 #define STIFFNESS_PER_HESSIAN 0.01
 
 static bool
@@ -182,5 +182,7 @@ pel_template_align (const PelTemplate *template, const PelPyramid *pyramid, int 
     warp->centre_px = vec2_sub (warp->centre_px, mat2_apply (warp->shape, step_px));
     match->converged = vec2_norm_squared (step_px) < tolerance_px * tolerance_px;
   }
+  const double residual = 2 * MAX (1 - match->correlation, 0) * template->energy / PEL_PATCH_AREA;
+  match->doubt_px = (float) sqrt (residual) / (PEL_PATCH_GAIN * template->texture);
   return true;
 }

@@ -29,6 +29,7 @@ typedef struct {
 typedef struct {
   float correlation; /* normalised, from -1 to 1 */
   float gain;        /* the image's contrast over the template's */
+  float doubt_px;    /* the shift in the weakest direction that would leave as large a residual */
   bool converged;
 } PelMatch;
 

@@ -18,17 +18,22 @@ typedef struct {
 typedef struct {
   PelTemplate template;
   PelWarp warp; /* into the latest image */
-  int age;      /* images matched since the template was cut */
+  bool is_new;  /* not yet found in a second image */
+  int misfits;  /* images in a row that the template did not fit */
 } PelAnchor;
 
-/* Pyramidal Lucas-Kanade between two images of one size. Returns false if the point is lost. */
+/* All pairs of pyramids are of one size. */
+
+/* Pyramidal Lucas-Kanade. Returns false if the point is lost. */
 bool pel_track_point (const PelPyramid *from, const PelPyramid *to, Vec2 from_px, PelGuess guess,
                       Vec2 *to_px);
+/* Its first half: improves a guess on every level but the finest, to about a pixel. */
+PelGuess pel_track_coarsely (const PelPyramid *from, const PelPyramid *to, Vec2 from_px,
+                             PelGuess guess);
 
 /* Returns false if the point cannot be tracked. */
 bool pel_anchor_init (PelAnchor *anchor, const PelPyramid *pyramid, Vec2 position_px);
-/* Moves an anchor that is placed in `from` on to `to`, renewing its template when the view has
- * changed too much. `deformation` receives the measured counterpart of the guess's. Returns false,
- * changing nothing, if the point is not found. */
+/* Moves an anchor that is placed in `from` on to `to`. `deformation` receives the measured
+ * counterpart of the guess's. Returns false, changing nothing, if the point is not found. */
 bool pel_anchor_track (PelAnchor *anchor, const PelPyramid *from, const PelPyramid *to,
                        PelGuess guess, Mat2 *deformation);

@@ -6,14 +6,20 @@
 #include <glib.h>
 
 #define MIN_PAIRS 12
-#define SAMPLE_SIZE 5 /* also the number of unknowns */
-#define MIN_TRIALS 6
+#define ROTATION_UNKNOWNS 3
+#define UNKNOWNS 5
+/* Two more than the unknowns, which five pairs would fit in several ways. */
+#define SAMPLE_SIZE 7
+#define SAMPLE_ITERATIONS 4
+#define MIN_TRIALS 8
 #define MAX_TRIALS 60
 #define MISS_CHANCE 0.002
 #define ROTATION_TRIALS 8
 /* The threshold is at least this many median errors. */
 #define THRESHOLD_PER_MEDIAN 5
 /* Parallax below this share of the threshold is noise, and gives no direction of travel. */
+/* Bounds the weight of rays along the direction of travel, whose epipolar plane is undefined. */
+#define EPIPOLE_SOFTENING 1e-3
 #define NO_PARALLAX 0.1
 
 typedef struct {
@@ -81,38 +87,38 @@ epipolar_error_squared (const Motion *motion, const PelRayPair *pair)
   const Vec3 normal =
       vec3_cross (motion->travel, mat3_apply (motion->R_after_from_before, pair->before));
   const double product = vec3_dot (normal, pair->after);
-  return product * product / (vec3_dot (normal, normal) + 1e-12);
+  return product * product / (vec3_dot (normal, normal) + EPIPOLE_SOFTENING);
 }
 
-/* One Gauss-Newton step on travel · (R before × after), over the pairs within `limit_rad`. The
- * damping holds the direction of travel where parallax does not. */
-static void
-improve (Motion *motion, const PelRayPair *pairs, int count, double limit_rad)
+/* One Gauss-Newton step on the epipolar errors below `limit_rad`, for the rotation alone or for
+ * all unknowns. The damping holds the direction of travel where parallax does not. */
+static inline void
+improve (Motion *motion, const PelRayPair *pairs, int count, double limit_rad, int unknowns)
 {
-  const Vec3 t = motion->travel;
-  const Vec3 across =
-      vec3_unit (vec3_cross (t, fabs (t.x) < 0.6 ? (Vec3){ 1, 0, 0 } : (Vec3){ 0, 1, 0 }));
-  const Vec3 up = vec3_cross (t, across);
-  double h[PEL_MAX_UNKNOWNS][PEL_MAX_UNKNOWNS] = { 0 }, x[SAMPLE_SIZE] = { 0 };
+  const Vec3 t = motion->travel, axis = fabs (t.x) < 0.6 ? (Vec3){ 1, 0, 0 } : (Vec3){ 0, 1, 0 };
+  const Vec3 across = vec3_unit (vec3_cross (t, axis)), up = vec3_cross (t, across);
+  double h[PEL_MAX_UNKNOWNS][PEL_MAX_UNKNOWNS] = { 0 }, x[UNKNOWNS] = { 0 };
   for (int i = 0; i < count; i++) {
-    if (epipolar_error_squared (motion, &pairs[i]) > limit_rad * limit_rad)
-      continue;
     const Vec3 turned = mat3_apply (motion->R_after_from_before, pairs[i].before);
     const Vec3 normal = vec3_cross (turned, pairs[i].after);
+    const double product = vec3_dot (normal, t), cosine = vec3_dot (turned, t);
+    const double weight = 1 / (1 + EPIPOLE_SOFTENING - cosine * cosine);
+    if (product * product * weight > limit_rad * limit_rad)
+      continue;
     const Vec3 d_dangle = vec3_cross (turned, vec3_cross (pairs[i].after, t));
-    const double row[SAMPLE_SIZE] = { d_dangle.x, d_dangle.y, d_dangle.z, vec3_dot (normal, across),
-                                      vec3_dot (normal, up) };
-    for (int j = 0; j < SAMPLE_SIZE; j++) {
-      x[j] -= row[j] * vec3_dot (normal, t);
+    const double row[UNKNOWNS] = { d_dangle.x, d_dangle.y, d_dangle.z, vec3_dot (normal, across),
+                                   vec3_dot (normal, up) };
+    for (int j = 0; j < unknowns; j++) {
+      x[j] -= weight * row[j] * product;
       for (int k = 0; k <= j; k++)
-        h[j][k] += row[j] * row[k];
+        h[j][k] += weight * row[j] * row[k];
     }
   }
-  for (int j = 0; j < SAMPLE_SIZE; j++)
+  for (int j = 0; j < unknowns; j++)
     h[j][j] += 1e-9;
-  if (!pel_normal_factor (h, SAMPLE_SIZE))
+  if (!pel_normal_factor (h, unknowns))
     return;
-  pel_normal_solve (h, SAMPLE_SIZE, x);
+  pel_normal_solve (h, unknowns, x);
   motion->R_after_from_before = mat3_mul (so3_exp (vec3_load (x)), motion->R_after_from_before);
   motion->travel = vec3_unit (vec3_add_scaled (vec3_add_scaled (t, across, x[3]), up, x[4]));
 }
@@ -133,15 +139,15 @@ motion_cost (const Motion *motion, const PelRayPair *pairs, int count, double th
   return cost;
 }
 
-/* Solves five pairs by iteration, which between video frames converges from the pure rotation. */
+/* Fits a sample by iteration, which between video frames converges from the pure rotation. */
 static Motion
 propose (const PelRayPair sample[SAMPLE_SIZE], Mat3 R)
 {
   const Vec3 travel = vec3_cross (vec3_cross (mat3_apply (R, sample[0].before), sample[0].after),
                                   vec3_cross (mat3_apply (R, sample[1].before), sample[1].after));
   Motion motion = { R, vec3_norm (travel) > 1e-20 ? vec3_unit (travel) : (Vec3){ 0, 0, 1 } };
-  for (int i = 0; i < 4; i++)
-    improve (&motion, sample, SAMPLE_SIZE, INFINITY);
+  for (int i = 0; i < SAMPLE_ITERATIONS; i++)
+    improve (&motion, sample, SAMPLE_SIZE, INFINITY, i == 0 ? ROTATION_UNKNOWNS : UNKNOWNS);
   return motion;
 }
 
@@ -164,8 +170,8 @@ fit_motion (const PelRayPair *pairs, int count, Mat3 R, double threshold_rad, Pe
     }
   }
   Motion refined = best;
-  for (int i = 0; i < 2; i++)
-    improve (&refined, pairs, count, threshold_rad);
+  for (int i = 0; i < 3; i++)
+    improve (&refined, pairs, count, threshold_rad * (i == 0 ? 4 : 1), UNKNOWNS);
   return motion_cost (&refined, pairs, count, threshold_rad, &inliers) < best_cost ? refined : best;
 }
 
@@ -197,7 +203,7 @@ pel_two_view_find_outliers (const PelRayPair *pairs, int count, double threshold
   }
   /* At rest or in pure rotation the direction of travel is free, and bends to fit a few outliers.
    * More than a few are near points before a distant scene. */
-  if (without_parallax > count / 2 && explained_by_travel <= SAMPLE_SIZE + count / 50)
+  if (without_parallax > count / 2 && explained_by_travel <= UNKNOWNS + count / 50)
     for (int i = 0; i < count; i++)
       is_outlier[i] = parallax_squared (R, &pairs[i]) > limit;
 }
