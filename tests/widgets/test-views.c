@@ -1,0 +1,201 @@
+/* The three widgets on a display. The argument is the OpenGL to expect: gl, gles or none. */
+#include "tests/widgets/flight.h"
+#include "tests/widgets/picture.h"
+#include "widgets/common/theme.h"
+#include "widgets/plot-panel.h"
+#include "widgets/scene-view.h"
+#include "widgets/video-view.h"
+
+static const char *expected_api;
+
+typedef struct {
+  GtkWindow *window;
+  gpointer view;
+  Flight *flight;
+  PelSnapshot *snapshot;
+} Fixture;
+
+static void
+paint_frames (Fixture *f, int count)
+{
+  GdkFrameClock *clock = gtk_widget_get_frame_clock (GTK_WIDGET (f->window));
+  const gint64 end = gdk_frame_clock_get_frame_counter (clock) + count;
+  gdk_frame_clock_begin_updating (clock);
+  while (gdk_frame_clock_get_frame_counter (clock) < end || gtk_widget_get_width (f->view) == 0)
+    g_main_context_iteration (NULL, TRUE);
+  gdk_frame_clock_end_updating (clock);
+}
+
+static void
+set_up (Fixture *f, gconstpointer type)
+{
+  adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
+                                      ADW_COLOR_SCHEME_FORCE_DARK);
+  f->view = g_object_new (GPOINTER_TO_SIZE (type), NULL);
+  f->window = g_object_new (GTK_TYPE_WINDOW, "child", f->view, "default-width", 800,
+                            "default-height", 500, NULL);
+  f->flight = flight_new (1000);
+  flight_advance (f->flight, 200, PEL_HEALTH_TRACKING);
+  flight_advance (f->flight, 60, PEL_HEALTH_DEGRADED);
+  f->snapshot = flight_snapshot (f->flight);
+  gtk_window_present (f->window);
+  paint_frames (f, 3);
+}
+
+static void
+tear_down (Fixture *f, gconstpointer type)
+{
+  g_object_add_weak_pointer (f->view, &f->view);
+  gtk_window_destroy (f->window);
+  g_assert_null (f->view);
+  pel_snapshot_unref (f->snapshot);
+  flight_free (f->flight);
+}
+
+/* The pixels of an ink in the view as it now is, leaving out the bars at the top and the bottom. */
+static int
+count_ink (Fixture *f, PelInk ink)
+{
+  paint_frames (f, 3);
+  const int width = gtk_widget_get_width (f->view), height = gtk_widget_get_height (f->view);
+  g_autoptr (GdkPaintable) paintable = gtk_widget_paintable_new (f->view);
+  GtkSnapshot *recording = gtk_snapshot_new ();
+  gdk_paintable_snapshot (paintable, recording, width, height);
+  GskRenderNode *node = gtk_snapshot_free_to_node (recording);
+  g_autoptr (cairo_surface_t) picture =
+      cairo_image_surface_create (CAIRO_FORMAT_ARGB32, width, height);
+  g_autoptr (cairo_t) cr = cairo_create (picture);
+  gsk_render_node_draw (node, cr);
+  gsk_render_node_unref (node);
+  return picture_count_ink (picture, &(cairo_rectangle_int_t){ 0, 80, width, height - 130 },
+                            pel_theme_palette (), ink);
+}
+
+/* The first descendant of a type, or with `text`, the first label that reads so. */
+static gpointer
+find (GtkWidget *widget, GType type, const char *text)
+{
+  g_autoptr (GPtrArray) queue = g_ptr_array_new ();
+  g_ptr_array_add (queue, widget);
+  for (guint i = 0; i < queue->len; i++) {
+    gpointer item = queue->pdata[i];
+    if (G_TYPE_CHECK_INSTANCE_TYPE (item, type)
+        && (text == NULL || g_str_equal (gtk_label_get_text (item), text)))
+      return item;
+    for (GtkWidget *c = gtk_widget_get_first_child (item); c; c = gtk_widget_get_next_sibling (c))
+      g_ptr_array_add (queue, c);
+  }
+  g_assert_not_reached ();
+}
+
+static void
+click (Fixture *f, const char *label)
+{
+  g_signal_emit_by_name (
+      gtk_widget_get_ancestor (find (f->view, GTK_TYPE_LABEL, label), GTK_TYPE_BUTTON), "clicked");
+}
+
+static void
+test_video (Fixture *f, gconstpointer type)
+{
+  pel_video_view_set_snapshot (f->view, f->snapshot);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 0);
+  const guint drawn = pel_video_view_get_frames_drawn (f->view);
+  pel_video_view_set_snapshot (f->view, f->snapshot);
+  paint_frames (f, 3);
+  g_assert_cmpuint (drawn, >, 0);
+  g_assert_cmpuint (pel_video_view_get_frames_drawn (f->view), ==, drawn);
+
+  gtk_widget_activate_action (f->view, "video.zoom", "i", 4);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), ==, 0);
+  g_assert_cmpint (count_ink (f, PEL_INK_LANDMARK), >, 0);
+  gtk_widget_activate_action (f->view, "video.fit", NULL);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 0);
+  click (f, "Rejected");
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), ==, 0);
+  pel_video_view_set_snapshot (f->view, NULL);
+  g_assert_cmpint (count_ink (f, PEL_INK_LANDMARK), ==, 0);
+}
+
+static void
+test_plots (Fixture *f, gconstpointer type)
+{
+  pel_plot_panel_set_snapshot (f->view, f->snapshot);
+  g_assert_cmpint (count_ink (f, PEL_INK_X), >, 100);
+  click (f, "Innovations");
+  g_assert_cmpint (count_ink (f, PEL_INK_X), ==, 0);
+  g_assert_cmpint (count_ink (f, PEL_INK_ESTIMATE), >, 100);
+  const guint drawn = pel_plot_panel_get_frames_drawn (f->view);
+  paint_frames (f, 3);
+  g_assert_cmpuint (pel_plot_panel_get_frames_drawn (f->view), ==, drawn);
+}
+
+static void
+test_scene (Fixture *f, gconstpointer type)
+{
+  g_assert_null (pel_scene_view_get_problem (f->view));
+  GdkGLContext *context = gtk_gl_area_get_context (find (f->view, GTK_TYPE_GL_AREA, NULL));
+  g_assert_true (gdk_gl_context_get_use_es (context) || !g_str_equal (expected_api, "gles"));
+  pel_scene_view_set_snapshot (f->view, f->snapshot);
+  const int path = count_ink (f, PEL_INK_ESTIMATE);
+  g_assert_cmpint (path, >, 300);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 100);
+  g_assert_cmpint (count_ink (f, PEL_INK_LANDMARK), >, 50);
+  const guint drawn = pel_scene_view_get_frames_drawn (f->view);
+  paint_frames (f, 3);
+  g_assert_cmpuint (pel_scene_view_get_frames_drawn (f->view), ==, drawn);
+
+  /* What is appended to a buffer shows too. */
+  flight_advance (f->flight, 130, PEL_HEALTH_TRACKING);
+  g_autoptr (PelSnapshot) later = flight_snapshot (f->flight);
+  pel_scene_view_set_snapshot (f->view, later);
+  gtk_widget_activate_action (f->view, "scene.top", NULL);
+  click (f, "Degraded");
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), ==, 0);
+  g_assert_cmpint (count_ink (f, PEL_INK_ESTIMATE), >, 300);
+
+  adw_style_manager_set_color_scheme (adw_style_manager_get_default (),
+                                      ADW_COLOR_SCHEME_FORCE_LIGHT);
+  g_assert_cmpint (count_ink (f, PEL_INK_BACKGROUND), >, 200000);
+  pel_scene_view_set_snapshot (f->view, NULL);
+  g_assert_cmpint (count_ink (f, PEL_INK_ESTIMATE), ==, 0);
+}
+
+static void
+test_scene_without_gl (Fixture *f, gconstpointer type)
+{
+  pel_scene_view_set_snapshot (f->view, f->snapshot);
+  paint_frames (f, 3);
+  g_assert_nonnull (pel_scene_view_get_problem (f->view));
+  g_assert_true (gtk_widget_get_mapped (find (f->view, ADW_TYPE_STATUS_PAGE, NULL)));
+  g_assert_cmpuint (pel_scene_view_get_frames_drawn (f->view), ==, 0);
+}
+
+static void
+add (const char *name, GType type, void (*test) (Fixture *, gconstpointer))
+{
+  g_autofree char *path = g_strdup_printf ("/widgets/views/%s/%s", expected_api, name);
+  g_test_add (path, Fixture, GSIZE_TO_POINTER (type), set_up, test, tear_down);
+}
+
+int
+main (int argc, char **argv)
+{
+  g_test_init (&argc, &argv, NULL);
+  expected_api = argc > 1 ? argv[1] : "gl";
+  const bool has_gl = !g_str_equal (expected_api, "none");
+  if (!g_str_equal (expected_api, "gl")) {
+    g_setenv ("GDK_DEBUG", has_gl ? "gl-gles" : "gl-disable", TRUE);
+    g_setenv ("GDK_DISABLE", has_gl ? "gl-api" : "gl", TRUE); /* the same, from GTK 4.16 on */
+  }
+  g_setenv ("GSK_RENDERER", "cairo", TRUE);
+  g_setenv ("GTK_A11Y", "none", TRUE);
+  g_setenv ("GSETTINGS_BACKEND", "memory", TRUE);
+  adw_init ();
+  g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
+
+  add ("video", PEL_TYPE_VIDEO_VIEW, test_video);
+  add ("plots", PEL_TYPE_PLOT_PANEL, test_plots);
+  add ("scene", PEL_TYPE_SCENE_VIEW, has_gl ? test_scene : test_scene_without_gl);
+  return g_test_run ();
+}
