@@ -6,6 +6,7 @@ pelorus_cli = executable('pelorus-cli', cli_sources,
   install: true,
 )
 
-if get_option('gui') and import('fs').exists('gui/meson.build')
+if get_option('gui')
   subdir('gui')
+  pelorus = executable('pelorus', 'gui/main.c', dependencies: gui_dep, install: true)
 endif

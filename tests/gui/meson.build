@@ -1,0 +1,21 @@
+gui_test_deps = [gui_dep, test_support_dep]
+gui_harness = static_library('gui-harness', 'harness.c', dependencies: gui_test_deps)
+
+foreach name : ['tuning', 'window', 'no-gl']
+  test('gui-' + name,
+    executable('test-' + name, 'test-' + name + '.c',
+      dependencies: gui_test_deps,
+      link_with: gui_harness,
+    ),
+    depends: compiled_schemas,
+    suite: 'gui',
+    kwargs: test_options,
+  )
+endforeach
+
+test('gui-command-line',
+  executable('test-command-line', 'test-command-line.c', dependencies: gio_dep),
+  depends: pelorus,
+  suite: 'gui',
+  kwargs: test_options,
+)
