@@ -131,7 +131,8 @@ draw_value_axis (const Frame *f)
                     f->left - 6, y, 1);
   }
   const double ideal = f->plot->lanes[f->index].ideal;
-  if (ideal != 0) fill_rule (f, f->left, y_of (f, ideal), f->right - f->left, 1, 0.5);
+  if (ideal != 0)
+    fill_rule (f, f->left, y_of (f, ideal), f->right - f->left, 1, 0.5);
 }
 
 static const char *

@@ -384,6 +384,6 @@ pel_plot_note (const PelPlot *plot)
   if (is_empty && plot->curve_count > 1 && plot->curves[1].style == PEL_CURVE_BAND)
     return _ ("There is no truth to compare with, so only the filter’s own ±3σ is shown.");
   if (plot->kind == PEL_PLOT_INNOVATIONS)
- return _("Ideally 1. Well above it, Q or R is too small; well below, too large.");
-return plot->kind == PEL_PLOT_ATTITUDE ? pel_vehicle_frame_text (&plot->vehicle) : NULL;
+    return _ ("Ideally 1. Well above it, Q or R is too small; well below, too large.");
+  return plot->kind == PEL_PLOT_ATTITUDE ? pel_vehicle_frame_text (&plot->vehicle) : NULL;
 }
