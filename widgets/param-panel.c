@@ -46,11 +46,13 @@ new_group (PelParamPanel *self, PelParamGroup group)
   gtk_widget_add_css_class (title, "heading");
   GtkWidget *card = gtk_box_new (GTK_ORIENTATION_VERTICAL, 0);
   gtk_widget_add_css_class (card, "card");
+  g_autoptr (GtkSizeGroup) fields = gtk_size_group_new (GTK_SIZE_GROUP_HORIZONTAL);
 
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++) {
     if (pel_param_info (id)->group != group)
       continue;
     self->rows[id] = pel_param_row_new (id);
+    pel_param_row_align (self->rows[id], fields);
     g_signal_connect_swapped (self->rows[id], "edited", G_CALLBACK (on_row_edited), self);
     g_signal_connect_swapped (self->rows[id], "reset", G_CALLBACK (on_row_reset), self);
     gtk_box_append (GTK_BOX (card), GTK_WIDGET (self->rows[id]));

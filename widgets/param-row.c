@@ -205,6 +205,12 @@ pel_param_row_get_id (PelParamRow *self)
   return self->id;
 }
 
+void
+pel_param_row_align (PelParamRow *self, GtkSizeGroup *fields)
+{
+  gtk_size_group_add_widget (fields, GTK_WIDGET (self->field));
+}
+
 static void
 show_number (PelParamRow *self, double value, int digits)
 {
