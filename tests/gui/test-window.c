@@ -20,7 +20,7 @@ drop_file (Fixture *fixture, const char *path)
 {
   GtkWidget *area = find_widget (fixture->window, ADW_TYPE_TOAST_OVERLAY, NULL);
   g_autoptr (GListModel) controllers = gtk_widget_observe_controllers (area);
-  g_autoptr (GtkDropTarget) target = g_list_model_get_item (controllers, 0);
+  g_autoptr (GObject) target = g_list_model_get_item (controllers, 0);
   g_auto (GValue) value = G_VALUE_INIT;
   g_value_take_object (g_value_init (&value, G_TYPE_FILE), g_file_new_for_path (path));
   gboolean accepted = FALSE;
