@@ -41,9 +41,9 @@ static char *
 describe_value (PelParamRow *self, double value, int digits)
 {
   if (self->info->scale == PEL_SCALE_SWITCH)
-    return g_strdup (value != 0 ? _("on") : _("off"));
+    return g_strdup (value != 0 ? _ ("on") : _ ("off"));
   if (self->info->scale == PEL_SCALE_CHOICE)
-    return g_strdup (_(self->info->choices[(int) value].label));
+    return g_strdup (_ (self->info->choices[(int) value].label));
   g_autofree char *number = pel_param_scale_text (value, digits);
   return g_strchomp (g_strdup_printf ("%s %s", number, self->info->unit));
 }
@@ -54,8 +54,9 @@ describe_range (PelParamRow *self)
   g_autofree char *low = pel_param_scale_text (self->info->minimum, TYPED_DIGITS);
   g_autofree char *high = describe_value (self, self->info->maximum, TYPED_DIGITS);
   return g_strdup_printf (self->info->scale == PEL_SCALE_INTEGER
-                          ? _("Enter a whole number from %s to %s")
-                          : _("Enter a number from %s to %s"), low, high);
+                              ? _ ("Enter a whole number from %s to %s")
+                              : _ ("Enter a number from %s to %s"),
+                          low, high);
 }
 
 static void
@@ -143,8 +144,8 @@ set_up_number (PelParamRow *self)
   gtk_range_set_adjustment (GTK_RANGE (self->slider), pel_param_scale_new_adjustment (info));
   g_signal_connect_swapped (self->slider, "value-changed", G_CALLBACK (on_slider_moved), self);
   pel_slider_ignore_scrolling (self->slider);
-  name_control (self->slider, _(info->label), _(info->help));
-  name_control (self->entry, _(info->label), range);
+  name_control (self->slider, _ (info->label), _ (info->help));
+  name_control (self->entry, _ (info->label), range);
 }
 
 static GtkWidget *
@@ -152,7 +153,7 @@ new_choice_picker (const PelParamInfo *info)
 {
   GtkStringList *labels = gtk_string_list_new (NULL);
   for (int i = 0; i <= (int) info->maximum; i++)
-    gtk_string_list_append (labels, _(info->choices[i].label));
+    gtk_string_list_append (labels, _ (info->choices[i].label));
   return gtk_drop_down_new (G_LIST_MODEL (labels), NULL);
 }
 
@@ -165,7 +166,7 @@ set_up_picker (PelParamRow *self)
   gtk_widget_set_valign (self->picker, GTK_ALIGN_CENTER);
   g_signal_connect_swapped (self->picker, is_switch ? "notify::active" : "notify::selected",
                             G_CALLBACK (on_picked), self);
-  name_control (self->picker, _(self->info->label), _(self->info->help));
+  name_control (self->picker, _ (self->info->label), _ (self->info->help));
 
   g_autoptr (GtkWidget) buttons = g_object_ref (GTK_WIDGET (self->buttons));
   gtk_box_remove (self->slider_line, buttons);
@@ -184,12 +185,12 @@ pel_param_row_new (PelParamId id)
   self->id = id;
   self->info = info;
 
-  gtk_label_set_text (self->title_label, _(info->label));
-  gtk_label_set_text (self->help_label, _(info->help));
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->title_label), _(info->help));
-  g_autofree char *help_name = g_strdup_printf (_("About %s"), _(info->label));
-  g_autofree char *reset_name = g_strdup_printf (_("Reset %s"), _(info->label));
-  name_control (self->help_button, help_name, _(info->help));
+  gtk_label_set_text (self->title_label, _ (info->label));
+  gtk_label_set_text (self->help_label, _ (info->help));
+  gtk_widget_set_tooltip_text (GTK_WIDGET (self->title_label), _ (info->help));
+  g_autofree char *help_name = g_strdup_printf (_ ("About %s"), _ (info->label));
+  g_autofree char *reset_name = g_strdup_printf (_ ("Reset %s"), _ (info->label));
+  name_control (self->help_button, help_name, _ (info->help));
   name_control (self->reset_button, reset_name, "");
 
   if (info->scale == PEL_SCALE_SWITCH || info->scale == PEL_SCALE_CHOICE)
@@ -233,8 +234,8 @@ static void
 show_default (PelParamRow *self, double fallback, bool is_set)
 {
   g_autofree char *text = describe_value (self, fallback, DEFAULT_DIGITS);
-  g_autofree char *tooltip = g_strdup_printf (_("Reset to %s"), text);
-  g_autofree char *facts = g_strdup_printf (_("Default: %s\nKey: %s"), text, self->info->key);
+  g_autofree char *tooltip = g_strdup_printf (_ ("Reset to %s"), text);
+  g_autofree char *facts = g_strdup_printf (_ ("Default: %s\nKey: %s"), text, self->info->key);
   gtk_label_set_text (self->facts_label, facts);
   gtk_widget_set_tooltip_text (GTK_WIDGET (self->reset_button), tooltip);
   gtk_widget_set_sensitive (GTK_WIDGET (self->reset_button), is_set);

@@ -16,14 +16,13 @@ static void
 show_about (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   adw_show_about_window (
-      gtk_application_get_active_window (self), "application-name",
-      _("Pelorus"), "application-icon", PEL_APPLICATION_ID, "version", PEL_VERSION,
-         "developer-name",
-         _("Ground station for a camera-IMU rig"), "license-type", GTK_LICENSE_MIT_X11, "comments",
-            _("Pelorus follows corners in a camera’s video, fuses them with an IMU, and shows the "
-        "estimated path, map and uncertainty while you tune the filter.\n\n"
-        "It is named after the navigator’s instrument for taking bearings."),
-               NULL);
+      gtk_application_get_active_window (self), "application-name", _ ("Pelorus"),
+      "application-icon", PEL_APPLICATION_ID, "version", PEL_VERSION, "developer-name",
+      _ ("Ground station for a camera-IMU rig"), "license-type", GTK_LICENSE_MIT_X11, "comments",
+      _ ("Pelorus follows corners in a camera’s video, fuses them with an IMU, and shows the "
+         "estimated path, map and uncertainty while you tune the filter.\n\n"
+         "It is named after the navigator’s instrument for taking bearings."),
+      NULL);
 }
 
 /* Closing, unlike g_application_quit, lets each window save its layout and stop its session. */

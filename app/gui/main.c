@@ -26,25 +26,24 @@ parse_options (Options *options, int argc, char **argv, GError **error)
 {
   const GOptionEntry entries[] = {
     { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options->rig_path,
-      _("Take calibration and tuning from this rig file"), _("FILE") },
-      { "estimator", 0, 0, G_OPTION_ARG_STRING, &options->estimator,
-        _("Start with this estimator"), _("NAME") },
-        { "version", 0, 0, G_OPTION_ARG_NONE, &options->show_version,
-          _("Show the version"), NULL },
-          { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->sources, NULL,
-            _("[SOURCE]") },
-            G_OPTION_ENTRY_NULL,
-        };
+      _ ("Take calibration and tuning from this rig file"), _ ("FILE") },
+    { "estimator", 0, 0, G_OPTION_ARG_STRING, &options->estimator, _ ("Start with this estimator"),
+      _ ("NAME") },
+    { "version", 0, 0, G_OPTION_ARG_NONE, &options->show_version, _ ("Show the version"), NULL },
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->sources, NULL,
+      _ ("[SOURCE]") },
+    G_OPTION_ENTRY_NULL,
+  };
   g_autoptr (GOptionContext) context = g_option_context_new (NULL);
   g_option_context_set_summary (context,
-                                _("Ground station for a camera-IMU rig.\n"
-                                  "SOURCE is a recording's folder, or a demo such as demo:room."));
+                                _ ("Ground station for a camera-IMU rig.\n"
+                                   "SOURCE is a recording's folder, or a demo such as demo:room."));
   g_option_context_add_main_entries (context, entries, NULL);
   if (!g_option_context_parse (context, &argc, &argv, error))
     return false;
   if (options->sources != NULL && g_strv_length (options->sources) > 1) {
     g_set_error_literal (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
-                         _("Give one source at a time, and quote a path that has spaces."));
+                         _ ("Give one source at a time, and quote a path that has spaces."));
     return false;
   }
   return true;
@@ -55,7 +54,7 @@ fail (int status, const char *message)
 {
   g_printerr ("pelorus: %s\n", message);
   if (status == EXIT_USAGE)
-    g_printerr ("%s\n", _("Try “pelorus --help”."));
+    g_printerr ("%s\n", _ ("Try “pelorus --help”."));
   return status;
 }
 
@@ -64,7 +63,7 @@ main (int argc, char **argv)
 {
   setlocale (LC_ALL, "");
   g_set_prgname ("pelorus");
-  g_set_application_name (_("Pelorus"));
+  g_set_application_name (_ ("Pelorus"));
 
   g_auto (Options) options = { 0 };
   g_autoptr (GError) error = NULL;
@@ -86,8 +85,8 @@ main (int argc, char **argv)
 
   if (!gtk_init_check ())
     return fail (EXIT_FAILURE,
-                 _("There is no display to open a window on. Start it from a desktop, "
-                                 "or use “pelorus-cli run SOURCE”, which needs none."));
+                 _ ("There is no display to open a window on. Start it from a desktop, "
+                    "or use “pelorus-cli run SOURCE”, which needs none."));
   g_autoptr (PelApplication) application = pel_application_new (&error);
   if (application == NULL || !g_application_register (G_APPLICATION (application), NULL, &error))
     return fail (EXIT_FAILURE, error->message);

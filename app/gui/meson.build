@@ -1,4 +1,5 @@
 gui_sources = files(
+  'accessibility.c',
   'application.c',
   'header-status.c',
   'notice-bar.c',

@@ -34,7 +34,8 @@ static void
 show_row (const Row *row, double value, double sigma, int decimals)
 {
   /* Drop decimals as a drifting pose grows, to keep the columns still. */
-  for (double limit = pow (10, 5 - decimals); decimals > 0 && fmax (fabs (value), sigma) >= limit; limit *= 10)
+  for (double limit = pow (10, 5 - decimals); decimals > 0 && fmax (fabs (value), sigma) >= limit;
+       limit *= 10)
     decimals--;
   const bool is_negative = value <= -0.5 * pow (10, -decimals);
   g_autofree char *value_text =
@@ -157,7 +158,7 @@ void
 pel_pose_panel_set_axes (PelPosePanel *self, PelAxes axes)
 {
   self->axes = axes;
-  gtk_menu_button_set_label (self->axes_button, axes == PEL_AXES_NED ? _("NED") : _("Z up"));
+  gtk_menu_button_set_label (self->axes_button, axes == PEL_AXES_NED ? _ ("NED") : _ ("Z up"));
   for (int i = 0; i < 3; i++)
     gtk_label_set_text (self->rows[ROW_POSITION + i].name, pel_axes_label (axes, i));
   show_pose (self);
@@ -202,19 +203,15 @@ pel_pose_panel_init (PelPosePanel *self)
     [ROW_POSITION] = { "", "m", NULL },
     { "", "m", NULL },
     { "", "m", NULL },
-    [ROW_ATTITUDE] = {
-        _("Roll"), "°", NULL },
-        { _("Pitch"), "°", NULL },
-          { _("Yaw"), "°", NULL },
-            [ROW_SPEED] = {
-                _("Speed"), "m/s", NULL },
-                [ROW_SCORE] = {
-                    _("Error"), "m",
-                       _("Root-mean-square distance from the true path so far, after alignment") },
-                    [ROW_RESTARTS] = { _("Restarts"), "",
-                                          _("How often the estimator was lost and began again") },
-                                       [ROW_SKIPPED] = { _("Skipped"), "", NULL },
-                                       };
+    [ROW_ATTITUDE] = { _ ("Roll"), "°", NULL },
+    { _ ("Pitch"), "°", NULL },
+    { _ ("Yaw"), "°", NULL },
+    [ROW_SPEED] = { _ ("Speed"), "m/s", NULL },
+    [ROW_SCORE] = { _ ("Error"), "m",
+                    _ ("Root-mean-square distance from the true path so far, after alignment") },
+    [ROW_RESTARTS] = { _ ("Restarts"), "", _ ("How often the estimator was lost and began again") },
+    [ROW_SKIPPED] = { _ ("Skipped"), "", NULL },
+  };
   gtk_widget_init_template (GTK_WIDGET (self));
   for (int i = 0; i < ROW_COUNT; i++) {
     self->rows[i].name = add_cell (self, i, 0, rows[i].name);

@@ -45,9 +45,9 @@ pel_preferences_new (GError **error)
   g_autoptr (GSettingsSchema) schema = find_schema ();
   if (schema == NULL) {
     g_set_error (error, G_IO_ERROR, G_IO_ERROR_NOT_FOUND,
-                 _("The settings schema %s is missing. Run the program from its build folder, or "
-                   "install it with “meson install”."),
-                    PEL_APPLICATION_ID);
+                 _ ("The settings schema %s is missing. Run the program from its build folder, or "
+                    "install it with “meson install”."),
+                 PEL_APPLICATION_ID);
     return NULL;
   }
   GSettingsBackend *backend = new_backend ();

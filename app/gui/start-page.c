@@ -53,10 +53,10 @@ append_recent (PelStartPage *self, const char *path)
 {
   g_autofree char *name = g_filename_display_basename (path);
   g_autofree char *folder = describe_folder (path);
-  g_autofree char *forget_name = g_strdup_printf (_("Remove %s from the list"), name);
+  g_autofree char *forget_name = g_strdup_printf (_ ("Remove %s from the list"), name);
   GtkWidget *forget =
       g_object_new (GTK_TYPE_BUTTON, "icon-name", "window-close-symbolic", "has-frame", FALSE,
-                    "valign", GTK_ALIGN_CENTER, "tooltip-text", _("Remove From List"), NULL);
+                    "valign", GTK_ALIGN_CENTER, "tooltip-text", _ ("Remove From List"), NULL);
   gtk_widget_add_css_class (forget, "circular");
   gtk_accessible_update_property (GTK_ACCESSIBLE (forget), GTK_ACCESSIBLE_PROPERTY_LABEL,
                                   forget_name, -1);
@@ -110,7 +110,7 @@ pel_start_page_init (PelStartPage *self)
   for (size_t i = 0; i < pel_demo_count (); i++) {
     const PelDemo *demo = pel_demo_at (i);
     g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, demo->name, NULL);
-    AdwActionRow *row = append_row (self->demo_list, _(demo->label), _(demo->summary), location);
+    AdwActionRow *row = append_row (self->demo_list, _ (demo->label), _ (demo->summary), location);
     adw_action_row_add_suffix (row, gtk_image_new_from_icon_name ("media-playback-start-symbolic"));
   }
 }

@@ -36,7 +36,7 @@ static char *
 speed_text (int index)
 {
   const double speed = pel_transport_speed_at (index);
-  return isinf (speed) ? g_strdup (_("Max")) : g_strdup_printf ("%g×", speed);
+  return isinf (speed) ? g_strdup (_ ("Max")) : g_strdup_printf ("%g×", speed);
 }
 
 void
@@ -68,13 +68,13 @@ show_position (PelTransportBar *self, double position_s)
 static void
 show_state (PelTransportBar *self, PelSessionState state)
 {
-  const char *icon = "media-playback-start-symbolic", *name = _("Play");
+  const char *icon = "media-playback-start-symbolic", *name = _ ("Play");
   if (state == PEL_SESSION_PLAYING) {
     icon = "media-playback-pause-symbolic";
-    name = _("Pause");
+    name = _ ("Pause");
   } else if (state == PEL_SESSION_ENDED) {
     icon = "view-refresh-symbolic";
-    name = _("Play Again");
+    name = _ ("Play Again");
   }
   self->state = state;
   gtk_button_set_icon_name (self->play_button, icon);
@@ -94,10 +94,10 @@ pel_transport_bar_update (PelTransportBar *self, const PelSessionStatus *status)
     show_position (self, status->position_s);
 
   g_autofree char *rates =
-      g_strdup_printf (_("%.0f fps · camera %.0f Hz · IMU %.0f Hz"), status->processed_fps,
-                          status->camera_hz, status->imu_hz);
-  g_autofree char *timings = g_strdup_printf (_("front end %.1f ms · filter %.1f ms"),
-                                                 status->frontend_ms, status->filter_ms);
+      g_strdup_printf (_ ("%.0f fps · camera %.0f Hz · IMU %.0f Hz"), status->processed_fps,
+                       status->camera_hz, status->imu_hz);
+  g_autofree char *timings = g_strdup_printf (_ ("front end %.1f ms · filter %.1f ms"),
+                                              status->frontend_ms, status->filter_ms);
   gtk_label_set_text (self->rates_label, rates);
   gtk_label_set_text (self->timings_label, timings);
 }

@@ -89,8 +89,8 @@ reset_tuning (GSimpleAction *action, GVariant *parameter, gpointer user_data)
   pel_session_set_settings (self->session, &(PelSettings){ .calibration = before.calibration });
   pel_window_show_tuning (self);
 
-  AdwToast *toast = pel_window_toast (self, _("All parameters are at their defaults"));
-  adw_toast_set_button_label (toast, _("_Undo"));
+  AdwToast *toast = pel_window_toast (self, _ ("All parameters are at their defaults"));
+  adw_toast_set_button_label (toast, _ ("_Undo"));
   g_object_set_data_full (G_OBJECT (toast), "settings", g_memdup2 (&before, sizeof before), g_free);
   g_signal_connect_object (toast, "button-clicked", G_CALLBACK (undo_reset_tuning), self, 0);
 }

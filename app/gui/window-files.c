@@ -92,14 +92,14 @@ on_rig_loaded (GObject *source, GAsyncResult *result, gpointer data)
   PelWindow *self = job->window;
   if (g_task_propagate_boolean (G_TASK (result), &error) && self->session != NULL)
     pel_session_apply_rig (self->session, job->rig, &error);
-  if (!job_conclude (job, error, _("Could not load the rig")))
+  if (!job_conclude (job, error, _ ("Could not load the rig")))
     return;
   if (self->session == NULL) {
     pel_window_preset_rig (self, job->rig);
     return;
   }
   pel_window_show_tuning (self);
-  pel_window_toast (self, _("Loaded “%s”"), job->display_name);
+  pel_window_toast (self, _ ("Loaded “%s”"), job->display_name);
 }
 
 void
@@ -124,8 +124,8 @@ on_rig_saved (GObject *source, GAsyncResult *result, gpointer data)
   g_autoptr (Job) job = data;
   g_autoptr (GError) error = NULL;
   g_task_propagate_boolean (G_TASK (result), &error);
-  if (job_conclude (job, error, _("Could not save the rig")))
-    pel_window_toast (job->window, _("Saved “%s”"), job->display_name);
+  if (job_conclude (job, error, _ ("Could not save the rig")))
+    pel_window_toast (job->window, _ ("Saved “%s”"), job->display_name);
 }
 
 void
@@ -147,9 +147,9 @@ on_exported (GObject *source, GAsyncResult *result, gpointer data)
   g_autoptr (Job) job = data;
   g_autoptr (GError) error = NULL;
   pel_export_finish (result, &error);
-  if (job_conclude (job, error, _("Could not export the results")))
-    pel_window_toast (job->window, _("Exported the trajectory, states and map to “%s”"),
-                                      job->display_name);
+  if (job_conclude (job, error, _ ("Could not export the results")))
+    pel_window_toast (job->window, _ ("Exported the trajectory, states and map to “%s”"),
+                      job->display_name);
 }
 
 void
@@ -167,8 +167,8 @@ handle_file (PelWindow *self, GFile *file, PathHandler handler)
   if (path == NULL) {
     g_autofree char *uri = g_file_get_uri (file);
     g_autofree char *message =
-        g_strdup_printf (_("%s is not on this computer. Copy or mount it first."), uri);
-    show_error (self, _("Not a local file"), message);
+        g_strdup_printf (_ ("%s is not on this computer. Copy or mount it first."), uri);
+    show_error (self, _ ("Not a local file"), message);
     return false;
   }
   handler (self, path);
@@ -211,23 +211,23 @@ static void
 choose_recording (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser =
-      new_chooser (self, _("Open Recording"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER,
-                            _("_Open"), pel_window_open);
+      new_chooser (self, _ ("Open Recording"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER, _ ("_Open"),
+                   pel_window_open);
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
 }
 
 static void
 choose_rig_to_load (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  GtkFileChooser *chooser = new_chooser (self, _("Load Rig"), GTK_FILE_CHOOSER_ACTION_OPEN,
-                                                  _("_Load"), pel_window_load_rig);
+  GtkFileChooser *chooser = new_chooser (self, _ ("Load Rig"), GTK_FILE_CHOOSER_ACTION_OPEN,
+                                         _ ("_Load"), pel_window_load_rig);
   g_autoptr (GtkFileFilter) rigs = gtk_file_filter_new ();
-  gtk_file_filter_set_name (rigs, _("Rig files"));
+  gtk_file_filter_set_name (rigs, _ ("Rig files"));
   gtk_file_filter_add_suffix (rigs, "yaml");
   gtk_file_filter_add_suffix (rigs, "yml");
   gtk_file_chooser_add_filter (chooser, rigs);
   g_autoptr (GtkFileFilter) all = gtk_file_filter_new ();
-  gtk_file_filter_set_name (all, _("All files"));
+  gtk_file_filter_set_name (all, _ ("All files"));
   gtk_file_filter_add_pattern (all, "*");
   gtk_file_chooser_add_filter (chooser, all);
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
@@ -236,8 +236,8 @@ choose_rig_to_load (GSimpleAction *action, GVariant *parameter, gpointer self)
 static void
 choose_rig_to_save (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  GtkFileChooser *chooser = new_chooser (self, _("Save Rig"), GTK_FILE_CHOOSER_ACTION_SAVE,
-                                                  _("_Save"), pel_window_save_rig);
+  GtkFileChooser *chooser = new_chooser (self, _ ("Save Rig"), GTK_FILE_CHOOSER_ACTION_SAVE,
+                                         _ ("_Save"), pel_window_save_rig);
   propose_name (self, ".yaml");
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
 }
@@ -247,9 +247,9 @@ static void
 choose_export_folder (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser =
-      new_chooser (self, _("Export Results to a New Folder"), GTK_FILE_CHOOSER_ACTION_SAVE,
-                            _("_Export"), pel_window_export);
-  propose_name (self, _("-results"));
+      new_chooser (self, _ ("Export Results to a New Folder"), GTK_FILE_CHOOSER_ACTION_SAVE,
+                   _ ("_Export"), pel_window_export);
+  propose_name (self, _ ("-results"));
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
 }
 
@@ -327,7 +327,7 @@ pel_window_files_init (PelWindow *self)
 
   for (size_t i = 0; i < pel_demo_count (); i++) {
     g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, pel_demo_at (i)->name, NULL);
-    append_location (self->demo_menu, _(pel_demo_at (i)->label), location);
+    append_location (self->demo_menu, _ (pel_demo_at (i)->label), location);
   }
   g_signal_connect_swapped (self->preferences, "changed::recent", G_CALLBACK (show_recent), self);
   show_recent (self);

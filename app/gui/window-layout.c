@@ -1,6 +1,9 @@
 /* How the window is arranged, and remembering it. */
 #include "app/gui/window-private.h"
 
+/* Preferences that are also actions of the window. */
+static const char *const action_keys[] = { "show-tuning", "axes" };
+
 static void
 apply_axes (PelWindow *self)
 {
@@ -20,7 +23,6 @@ pel_window_layout_init (PelWindow *self)
   if (g_settings_get_boolean (self->preferences, "window-maximized"))
     gtk_window_maximize (GTK_WINDOW (self));
 
-  static const char *const action_keys[] = { "show-tuning", "axes" };
   for (size_t i = 0; i < G_N_ELEMENTS (action_keys); i++) {
     g_autoptr (GAction) action = g_settings_create_action (self->preferences, action_keys[i]);
     g_action_map_add_action (G_ACTION_MAP (self), action);
@@ -29,6 +31,14 @@ pel_window_layout_init (PelWindow *self)
                    G_SETTINGS_BIND_GET);
   g_signal_connect_swapped (self->preferences, "changed::axes", G_CALLBACK (apply_axes), self);
   apply_axes (self);
+}
+
+/* GTK's action group can outlive the window, and would report later changes to it. */
+void
+pel_window_layout_dispose (PelWindow *self)
+{
+  for (size_t i = 0; i < G_N_ELEMENTS (action_keys); i++)
+    g_action_map_remove_action (G_ACTION_MAP (self), action_keys[i]);
 }
 
 /* The window's extent along the direction in which the divider moves. */

@@ -73,6 +73,7 @@ void pel_window_files_init (PelWindow *self);
 
 /* window-layout.c */
 void pel_window_layout_init (PelWindow *self);
+void pel_window_layout_dispose (PelWindow *self);
 /* Call when the panes are about to be shown. */
 void pel_window_layout_place_panes (PelWindow *self);
 void pel_window_layout_save (PelWindow *self);

@@ -1,4 +1,5 @@
 /* The window's life, and the flow from its session to its widgets. */
+#include "app/gui/accessibility.h"
 #include "app/gui/preferences.h"
 #include "app/gui/resources.h"
 #include "app/gui/window-private.h"
@@ -29,7 +30,7 @@ show_page (PelWindow *self)
   const bool is_opening = self->opening != NULL;
   const bool is_open = !is_opening && self->session != NULL;
   const PelSourceInfo *info = is_open ? pel_session_get_info (self->session) : NULL;
-  g_autofree char *name = g_utf8_make_valid (is_open ? info->name : _("Pelorus"), -1);
+  g_autofree char *name = g_utf8_make_valid (is_open ? info->name : _ ("Pelorus"), -1);
   gtk_window_set_title (GTK_WINDOW (self), name);
   adw_window_title_set_title (self->window_title, name);
   adw_window_title_set_subtitle (self->window_title, is_open ? info->format : "");
@@ -98,8 +99,8 @@ show_status (PelWindow *self)
   pel_window_actions_update (self);
   report_skipped (self, &status);
   if (state_changed && status.state == PEL_SESSION_FAILED)
-    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR,
-                         _("Playback stopped"), status.failure);
+    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, _ ("Playback stopped"),
+                         status.failure);
 }
 
 void
@@ -111,7 +112,7 @@ pel_window_show_tuning (PelWindow *self)
 
   const PelMethod *method = pel_session_get_method (self->session);
   pel_param_panel_set_method (self->param_panel, method);
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->method_picker), _(method->summary));
+  gtk_widget_set_tooltip_text (GTK_WIDGET (self->method_picker), _ (method->summary));
   for (guint i = 0; pel_method_at (i) != NULL; i++)
     if (pel_method_at (i) == method)
       gtk_drop_down_set_selected (self->method_picker, i);
@@ -151,7 +152,7 @@ check_opening (PelWindow *self)
     adopt_opened_session (self);
   } else if (status.state == PEL_SESSION_FAILED) {
     g_autofree char *name = g_filename_display_basename (self->opening_location);
-    g_autofree char *title = g_strdup_printf (_("Could not open “%s”"), name);
+    g_autofree char *title = g_strdup_printf (_ ("Could not open “%s”"), name);
     pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, title, status.failure);
     g_clear_pointer (&self->opening, pel_session_free);
     show_page (self);
@@ -181,7 +182,7 @@ pel_window_open (PelWindow *self, const char *location)
       pel_session_new (location, self->preset_rig, self->preset_method, on_session_changed, self);
 
   g_autofree char *name = g_filename_display_basename (location);
-  g_autofree char *title = g_strdup_printf (_("Opening “%s”…"), name);
+  g_autofree char *title = g_strdup_printf (_ ("Opening “%s”…"), name);
   adw_status_page_set_title (self->opening_page, title);
   pel_notice_bar_dismiss (self->notice_bar);
   show_page (self);
@@ -270,8 +271,10 @@ pel_window_dispose (GObject *object)
 {
   PelWindow *self = PEL_WINDOW (object);
   stop_work (self);
-  if (self->preferences != NULL)
+  if (self->preferences != NULL) {
+    pel_window_layout_dispose (self);
     g_signal_handlers_disconnect_by_data (self->preferences, self);
+  }
   g_clear_object (&self->preferences);
   G_OBJECT_CLASS (pel_window_parent_class)->dispose (object);
 }
@@ -342,8 +345,9 @@ pel_window_init (PelWindow *self)
 
   g_autoptr (GtkStringList) labels = gtk_string_list_new (NULL);
   for (size_t i = 0; pel_method_at (i) != NULL; i++)
-    gtk_string_list_append (labels, _(pel_method_at (i)->label));
+    gtk_string_list_append (labels, _ (pel_method_at (i)->label));
   gtk_drop_down_set_model (self->method_picker, G_LIST_MODEL (labels));
+  pel_name_inner_buttons (GTK_WIDGET (self));
 }
 
 PelWindow *
