@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#define LABEL_WIDTH 16
+#define LABEL_WIDTH 21
 #define PROGRESS_PERIOD_US 100000
 #define ERASE_LINE "\r\033[K"
 

@@ -97,13 +97,12 @@ describe_rig (const char *path, PelReport *report, GError **error)
 }
 
 static void
-describe_stream (PelReport *report, const char *key, const char *label, int64_t count,
-                 double duration_s)
+describe_stream (PelReport *report, const char *key, const char *label, int64_t count, double rate_hz)
 {
   json_object_set_int_member (report->json, key, count);
-  if (count > 1 && duration_s > 0)
-    pel_report_line (report, label, _ ("%lld, about %.0f per second"), (long long) count,
-                     (double) (count - 1) / duration_s);
+  if (rate_hz > 0)
+    pel_report_line (report, label, _ ("%lld at %.1f Hz"), (long long) count,
+                     rate_hz);
   else
     pel_report_line (report, label, "%lld", (long long) count);
 }
@@ -133,8 +132,8 @@ describe_source (const char *location, PelReport *report, GError **error)
   describe_string (report, "format", _ ("Format"), info->format);
   pel_report_number (report, "duration_s", duration_s);
   pel_report_line (report, _ ("Duration"), "%.2f s", duration_s);
-  describe_stream (report, "frames", _ ("Frames"), info->frame_count, duration_s);
-  describe_stream (report, "imu_samples", _ ("IMU samples"), info->imu_count, duration_s);
+  describe_stream (report, "frames", _ ("Frames"), info->frame_count, info->camera_hz);
+  describe_stream (report, "imu_samples", _ ("IMU samples"), info->imu_count, info->imu_hz);
   const size_t truth_count = info->truth != NULL ? pel_truth_count (info->truth) : 0;
   describe_stream (report, "truth_poses", _ ("True poses"), (int64_t) truth_count, 0);
   const PelRig own = { .parts = info->has_calibration ? PEL_RIG_ALL_PARTS : 0,

@@ -1,9 +1,7 @@
 #include "devices/formats/fields.h"
 
 #include <stdbool.h>
-#include <string.h>
 
-#define NO_BREAK_SPACE "\xC2\xA0"
 
 static bool
 is_blank (char c)
@@ -32,9 +30,6 @@ unquote (char *in, char **out)
 void
 pel_fields_split (char *line, char separator, GPtrArray *fields)
 {
-  for (char *space = line; (space = strstr (space, NO_BREAK_SPACE)) != NULL;)
-    space[0] = space[1] = ' ';
-
   g_ptr_array_set_size (fields, 0);
   char *in = line;
   for (bool more = true; more; in++) {

@@ -281,6 +281,10 @@ pel_rig_load (const char *path, GError **error)
   if (file == NULL)
     return NULL;
   const PelYaml root = pel_yaml_root (file);
+  if (root.node == NULL) {
+    pel_yaml_fail (root, error, _ ("The file is empty."));
+    return NULL;
+  }
   g_autoptr (PelRig) rig = g_new0 (PelRig, 1);
   rig->path = g_strdup (path);
   /* The version comes first: a newer file's unknown keys are not misspellings. */
@@ -306,7 +310,7 @@ write_string (GString *out, const char *key, const char *text)
     const gunichar character = g_utf8_get_char (c);
     if (character == '"' || character == '\\')
       g_string_append_printf (out, "\\%c", *c);
-    else if (character == ' ' || (g_unichar_isgraph (character) && !g_unichar_isspace (character)))
+    else if (g_ascii_isprint (*c) || g_unichar_isalnum (character))
       g_string_append_unichar (out, character);
     else
       g_string_append_printf (out, "\\U%08X", character);

@@ -16,6 +16,7 @@
 /* Where a line, taken as the header, puts the columns. */
 typedef struct {
   int64_t line;
+  char separator;
   int field_count, named_count;
   int field[PEL_MAX_COLUMNS]; /* -1 where it names none */
   char unit[PEL_MAX_COLUMNS][NAME_SIZE];
@@ -62,13 +63,24 @@ parse_heading (const char *heading, char name[NAME_SIZE], char unit[NAME_SIZE])
   g_strlcpy (unit, g_strstrip (inside), NAME_SIZE);
 }
 
+static int
+unit_exponent (const char *unit)
+{
+  static const char *const units[] = { "ns nsec nanoseconds", "us µs μs usec microseconds",
+                                       "ms msec milliseconds", "s sec seconds" };
+  for (int i = 0; i < (int) G_N_ELEMENTS (units); i++)
+    if (has_word (units[i], unit))
+      return 3 * i;
+  return UNIT_UNKNOWN;
+}
+
 static Header
 read_as_header (const PelTable *table, const char *line, char separator)
 {
   g_autofree char *copy = g_strdup (line + strspn (line, "#% "));
   g_strdelimit (copy, "#", ' ');
   pel_fields_split (copy, separator, table->fields);
-  Header header = { .line = pel_table_line (table), .field_count = (int) table->fields->len };
+  Header header = { .line = pel_table_line (table), .separator = separator, .field_count = (int) table->fields->len };
   char name[NAME_SIZE], unit[NAME_SIZE];
   for (int column = 0; column < table->column_count; column++) {
     header.field[column] = -1;
@@ -95,8 +107,9 @@ consider_header (PelTable *table, const char *line)
     if (*separator == ' ' && strpbrk (line, ",;\t|[(") != NULL)
       continue;
     const Header header = read_as_header (table, line, *separator);
-    const int needed = *separator == ' ' ? table->column_count : 1;
-    if (header.field_count >= table->column_count && header.named_count >= needed
+    const bool is_short = header.field_count < table->column_count;
+    const int needed = *separator == ' ' ? table->column_count : is_short ? table->column_count / 2 : 1;
+    if (header.named_count >= needed
         && header.named_count > table->header.named_count)
       table->header = header;
   }
@@ -126,6 +139,41 @@ detect_separator (PelTable *table, const char *line)
   return 2 * best >= table->column_count;
 }
 
+/* Takes the present fields as the header's units, if one of them is a unit of time. */
+static bool
+read_as_units (PelTable *table)
+{
+  Header header = table->header;
+  bool has_time = false;
+  for (int i = 0; i < table->column_count && header.field[i] < (int) table->fields->len; i++) {
+    g_autofree char *unit = g_ascii_strdown (field_at (table->fields, header.field[i]), -1);
+    g_strlcpy (header.unit[i], g_strstrip (g_strdelimit (unit, "[]()", ' ')), NAME_SIZE);
+    has_time |= unit_exponent (header.unit[i]) != UNIT_UNKNOWN;
+  }
+  if (has_time)
+    table->header = header;
+  return has_time;
+}
+
+/* Below a complete header even a line without numbers is a row, so that it is reported as bad. */
+static bool
+follows_header (PelTable *table, const char *line)
+{
+  if (table->header.named_count < table->column_count)
+    return false;
+  table->separator = table->header.separator;
+  g_autofree char *copy = g_strdup (line);
+  pel_fields_split (copy, table->separator, table->fields);
+  return table->fields->len > 0 && !read_as_units (table);
+}
+
+static bool
+fail_missing_column (const PelTable *table, int column, GError **error)
+{
+  return pel_format_fail (error, table->path, table->header.line,
+                          _ ("The header has no column “%s”."), table->columns[column].name);
+}
+
 static bool
 find_first_row (PelTable *table, GError **error)
 {
@@ -133,7 +181,7 @@ find_first_row (PelTable *table, GError **error)
   char *line;
   while (pel_table_line (table) < MAX_PREAMBLE_LINES
          && (line = pel_text_reader_next (table->reader, &failure)) != NULL) {
-    if (detect_separator (table, line)) {
+    if (detect_separator (table, line) || follows_header (table, line)) {
       table->first_row = line;
       return true;
     }
@@ -143,6 +191,9 @@ find_first_row (PelTable *table, GError **error)
     g_propagate_error (error, g_steal_pointer (&failure));
     return false;
   }
+  for (int i = 0; table->header.named_count > 0 && i < table->column_count; i++)
+    if (table->header.field[i] < 0)
+      return fail_missing_column (table, i, error);
   g_autoptr (GString) names = g_string_new (NULL);
   for (int i = 0; i < table->column_count; i++)
     g_string_append_printf (names, "%s%s", i > 0 ? ", " : "", table->columns[i].name);
@@ -161,13 +212,12 @@ place_columns (PelTable *table, GError **error)
     moved |= header->field[i] >= 0 && header->field[i] != i;
   for (int i = 0; i < table->column_count; i++) {
     if (moved && header->field[i] < 0)
-      return pel_format_fail (error, table->path, header->line,
-                              _ ("The header has no column “%s”."), table->columns[i].name);
+      return fail_missing_column (table, i, error);
     if (!moved)
       header->field[i] = i;
     table->least_fields = MAX (table->least_fields, header->field[i] + 1);
   }
-  table->most_fields = header->named_count > 0 ? header->field_count : G_MAXINT;
+  table->most_fields = header->field_count >= table->column_count ? header->field_count : G_MAXINT;
   return true;
 }
 
@@ -205,13 +255,9 @@ static bool
 check_field_count (const PelTable *table, GError **error)
 {
   const int count = (int) table->fields->len;
-  if (count < table->least_fields && pel_text_reader_line_is_open (table->reader))
-    return pel_format_fail (error, table->path, pel_table_line (table),
-                            _ ("The file is truncated: it ends after %d of this row's %d columns."),
-                            count, table->least_fields);
   if (count < table->least_fields)
     return pel_format_fail (error, table->path, pel_table_line (table),
-                            _ ("The row is truncated: it has %d of %d columns."), count,
+                            _ ("The row has only %d of %d columns."), count,
                             table->least_fields);
   if (count > table->most_fields)
     return pel_format_fail (error, table->path, pel_table_line (table),
@@ -250,6 +296,12 @@ pel_table_line (const PelTable *table)
   return pel_text_reader_line (table->reader);
 }
 
+bool
+pel_table_row_is_open (const PelTable *table)
+{
+  return pel_text_reader_line_is_open (table->reader);
+}
+
 const char *
 pel_table_unit (const PelTable *table, int column)
 {
@@ -281,11 +333,8 @@ pel_table_numbers (const PelTable *table, int column, int count, double *values,
 static int
 time_exponent (const char *unit, const char *text)
 {
-  static const char *const units[] = { "ns nsec nanoseconds", "us µs μs usec microseconds",
-                                       "ms msec milliseconds", "s sec seconds" };
-  for (int i = 0; i < (int) G_N_ELEMENTS (units); i++)
-    if (has_word (units[i], unit))
-      return 3 * i;
+  if (unit_exponent (unit) != UNIT_UNKNOWN)
+    return unit_exponent (unit);
   /* Nanoseconds have no fraction, and a date in them is far above one in seconds. */
   double value;
   const bool is_seconds =

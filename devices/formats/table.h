@@ -25,6 +25,8 @@ void pel_table_free (PelTable *table);
 PelRead pel_table_next (PelTable *table, GError **error);
 const char *pel_table_path (const PelTable *table);
 int64_t pel_table_line (const PelTable *table);
+/* Whether the file ends in the present row, without a line ending. */
+bool pel_table_row_is_open (const PelTable *table);
 /* What the heading has in brackets, in lower case; else "". */
 const char *pel_table_unit (const PelTable *table, int column);
 

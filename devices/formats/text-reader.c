@@ -140,7 +140,11 @@ pel_text_reader_next (PelTextReader *reader, GError **error)
   reader->after_carriage_return = unit == '\r';
   reader->line_is_open = unit == EOF;
   reader->line++;
-  convert_legacy_text (reader->text);
+  if (!g_str_is_ascii (reader->text->str)) {
+    convert_legacy_text (reader->text);
+    g_string_replace (reader->text, "\u00A0", " ", 0);
+    g_string_replace (reader->text, "\u2212", "-", 0);
+  }
   return reader->text->str;
 }
 

@@ -11,12 +11,15 @@
 
 /* Images looked at, spread over the recording, to learn its resolution and bit depth. */
 #define PROBE_COUNT 5
+#define LONG_GAP_S 0.25
+#define LONG_GAP_PERIODS 10
 #define UNEQUAL_END_NS PEL_NS_PER_S
 
 typedef struct {
   PelSampleKind kind;
   char *path; /* NULL where the recording lacks this sensor */
   int64_t count, first_ns, last_ns, last_line;
+  int64_t gap_ns, gap_line; /* the longest, and the line after it */
 
   PelSampleLog *log;     /* opened by the first read after a seek */
   const PelLogRow *next; /* read from the log, and not yet given out */
@@ -130,6 +133,27 @@ static const PelSourceClass euroc_class = { euroc_read, euroc_seek, euroc_finali
 
 /* Opening */
 
+static double
+rate_hz (const Stream *stream)
+{
+  const double span_s = pel_seconds (stream->last_ns - stream->first_ns);
+  return span_s > 0 ? (double) (stream->count - 1) / span_s : 0;
+}
+
+static void
+count_row (Stream *stream, const PelLogRow *row)
+{
+  const int64_t time_ns = row->sample.time_ns;
+  if (stream->count++ == 0) {
+    stream->first_ns = time_ns;
+  } else if (time_ns - stream->last_ns > stream->gap_ns) {
+    stream->gap_ns = time_ns - stream->last_ns;
+    stream->gap_line = row->line;
+  }
+  stream->last_ns = time_ns;
+  stream->last_line = row->line;
+}
+
 /* Counts the rows of root/folder/data.csv, if the folder is there. */
 static bool
 scan (Stream *stream, const char *root, const char *folder, PelSourceInfo *info,
@@ -149,14 +173,14 @@ scan (Stream *stream, const char *root, const char *folder, PelSourceInfo *info,
     if (read == PEL_READ_SKIPPED && info->bad_count++ == 0)
       info->first_bad = g_strdup (cause->message);
     const PelLogRow *row = g_steal_pointer (&stream->next);
-    if (row == NULL)
-      continue;
-    if (stream->count++ == 0)
-      stream->first_ns = row->sample.time_ns;
-    stream->last_ns = row->sample.time_ns;
-    stream->last_line = row->line;
+    if (row != NULL)
+      count_row (stream, row);
   }
   rewind_stream (stream);
+  const double gap_s = pel_seconds (stream->gap_ns);
+  if (gap_s > LONG_GAP_S && gap_s * rate_hz (stream) > LONG_GAP_PERIODS)
+    pel_source_info_warn (info, _ ("%s has a gap of %.2f s before line %lld."), stream->path, gap_s,
+                          (long long) stream->gap_line);
   info->inputs |= PEL_INPUT (stream->kind);
   info->start_ns = MIN (info->start_ns, stream->first_ns);
   info->end_ns = MAX (info->end_ns, stream->last_ns);
@@ -262,6 +286,8 @@ pel_euroc_open (const char *folder, GCancellable *cancellable, GError **error)
   }
   info->frame_count = self->camera.count;
   info->imu_count = self->imu.count;
+  info->camera_hz = rate_hz (&self->camera);
+  info->imu_hz = rate_hz (&self->imu);
   if (!check_overlap (self, error) || !probe_images (self, cancellable, error)
       || !pel_euroc_read_sensors (root, info, cancellable, error))
     return NULL;

@@ -150,6 +150,13 @@ pel_sample_log_free (PelSampleLog *log)
   g_free (log);
 }
 
+static void
+blame_truncation (GError *error)
+{
+  g_autofree char *cause = error->message;
+  error->message = g_strdup_printf (_ ("%s The file ends here, so it is probably truncated."), cause);
+}
+
 static bool
 fill_window (PelSampleLog *log, GError **error)
 {
@@ -165,6 +172,8 @@ fill_window (PelSampleLog *log, GError **error)
     if (read == PEL_READ_SAMPLE
         && pel_table_time (log->table, 0, &entry.row.sample.time_ns, &entry.error))
       layouts[log->kind].parse (log->table, &entry.row, &entry.error);
+    if (entry.error != NULL && pel_table_row_is_open (log->table))
+      blame_truncation (entry.error);
     if (!log->at_end)
       log->window[log->count++] = entry;
   }
