@@ -2,7 +2,7 @@ subdir('session')
 
 subdir('cli')
 pelorus_cli = executable('pelorus-cli', cli_sources,
-  dependencies: [session_dep, dependency('json-glib-1.0', include_type: 'system')],
+  dependencies: [session_dep, json_dep],
   install: true,
 )
 

@@ -22,8 +22,8 @@ typedef struct {
 
   /* The rest may be left zero. */
   double camera_hz, imu_hz; /* mean rates */
-  int width_px, height_px; /* of the images, where they could differ from the calibration's */
-  char *calibration_path;  /* with the line that states the resolution, for messages */
+  int width_px, height_px;  /* of the images, where they could differ from the calibration's */
+  char *calibration_path;   /* with the line that states the resolution, for messages */
   int64_t calibration_line;
   int64_t bad_count;   /* samples already known to be bad, which reading will skip */
   char *first_bad;     /* which and why */

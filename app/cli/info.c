@@ -97,12 +97,12 @@ describe_rig (const char *path, PelReport *report, GError **error)
 }
 
 static void
-describe_stream (PelReport *report, const char *key, const char *label, int64_t count, double rate_hz)
+describe_stream (PelReport *report, const char *key, const char *label, int64_t count,
+                 double rate_hz)
 {
   json_object_set_int_member (report->json, key, count);
   if (rate_hz > 0)
-    pel_report_line (report, label, _ ("%lld at %.1f Hz"), (long long) count,
-                     rate_hz);
+    pel_report_line (report, label, _ ("%lld at %.1f Hz"), (long long) count, rate_hz);
   else
     pel_report_line (report, label, "%lld", (long long) count);
 }

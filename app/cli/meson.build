@@ -1,3 +1,4 @@
+json_dep = dependency('json-glib-1.0', include_type: 'system')
 cli_sources = files(
   'cli.c',
   'info.c',

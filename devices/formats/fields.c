@@ -2,7 +2,6 @@
 
 #include <stdbool.h>
 
-
 static bool
 is_blank (char c)
 {

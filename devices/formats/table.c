@@ -80,7 +80,9 @@ read_as_header (const PelTable *table, const char *line, char separator)
   g_autofree char *copy = g_strdup (line + strspn (line, "#% "));
   g_strdelimit (copy, "#", ' ');
   pel_fields_split (copy, separator, table->fields);
-  Header header = { .line = pel_table_line (table), .separator = separator, .field_count = (int) table->fields->len };
+  Header header = { .line = pel_table_line (table),
+                    .separator = separator,
+                    .field_count = (int) table->fields->len };
   char name[NAME_SIZE], unit[NAME_SIZE];
   for (int column = 0; column < table->column_count; column++) {
     header.field[column] = -1;
@@ -108,9 +110,10 @@ consider_header (PelTable *table, const char *line)
       continue;
     const Header header = read_as_header (table, line, *separator);
     const bool is_short = header.field_count < table->column_count;
-    const int needed = *separator == ' ' ? table->column_count : is_short ? table->column_count / 2 : 1;
-    if (header.named_count >= needed
-        && header.named_count > table->header.named_count)
+    const int needed = *separator == ' ' ? table->column_count
+                       : is_short        ? table->column_count / 2
+                                         : 1;
+    if (header.named_count >= needed && header.named_count > table->header.named_count)
       table->header = header;
   }
 }
@@ -257,8 +260,7 @@ check_field_count (const PelTable *table, GError **error)
   const int count = (int) table->fields->len;
   if (count < table->least_fields)
     return pel_format_fail (error, table->path, pel_table_line (table),
-                            _ ("The row has only %d of %d columns."), count,
-                            table->least_fields);
+                            _ ("The row has only %d of %d columns."), count, table->least_fields);
   if (count > table->most_fields)
     return pel_format_fail (error, table->path, pel_table_line (table),
                             _ ("The row has %d columns, but the header has %d."), count,

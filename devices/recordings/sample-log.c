@@ -154,7 +154,8 @@ static void
 blame_truncation (GError *error)
 {
   g_autofree char *cause = error->message;
-  error->message = g_strdup_printf (_ ("%s The file ends here, so it is probably truncated."), cause);
+  error->message =
+      g_strdup_printf (_ ("%s The file ends here, so it is probably truncated."), cause);
 }
 
 static bool

@@ -1,1 +1,3 @@
+subdir('formats')
+subdir('recordings')
 subdir('simulator')

@@ -1,9 +1,9 @@
-foreach name : ['camera', 'image', 'params', 'rotation', 'stats']
+foreach name : ['camera', 'image', 'params', 'rotation', 'series', 'stats']
   test(name,
     executable('test-' + name, 'test-@0@.c'.format(name),
       dependencies: [test_support_dep, dependency('threads')],
     ),
-    suite: name == 'image' ? 'session' : 'unit',
+    suite: name in ['image', 'series'] ? 'session' : 'unit',
     kwargs: test_options,
   )
 endforeach

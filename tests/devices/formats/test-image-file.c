@@ -1,0 +1,137 @@
+#include "devices/formats/image-file.h"
+#include "tests/support/files.h"
+
+#include <turbojpeg.h>
+
+/* The width is not a whole number of strides. */
+enum { WIDTH = 50, HEIGHT = 40, PIXELS = WIDTH * HEIGHT };
+
+static int
+level (int pixel)
+{
+  return 3 * (pixel % WIDTH) + 2 * (pixel / WIDTH);
+}
+
+static void
+write_png (int channels, int depth, int used_bits)
+{
+  static uint16_t deep[4 * PIXELS];
+  static uint8_t shallow[4 * PIXELS];
+  for (int i = 0; i < channels * PIXELS; i++) {
+    shallow[i] = level (i / channels);
+    deep[i] = shallow[i] << (used_bits - 8);
+  }
+  test_write_png ("image", WIDTH, HEIGHT, channels, depth, depth == 8 ? (void *) shallow : deep);
+}
+
+static void
+write_jpeg (int subsampling)
+{
+  static uint8_t rgb[3 * PIXELS];
+  for (int i = 0; i < 3 * PIXELS; i++)
+    rgb[i] = level (i / 3);
+  tjhandle jpeg = tjInitCompress ();
+  unsigned char *bytes = NULL;
+  unsigned long size = 0;
+  tjCompress2 (jpeg, rgb, WIDTH, 0, HEIGHT, TJPF_RGB, &bytes, &size, subsampling, 98, 0);
+  g_assert_true (g_file_set_contents ("image", (char *) bytes, (gssize) size, NULL));
+  tjFree (bytes);
+  tjDestroy (jpeg);
+}
+
+static void
+assert_loads (PelImageDecoder *decoder, int tolerance)
+{
+  g_autoptr (GError) error = NULL;
+  g_autoptr (PelImage) image = pel_image_decoder_load (decoder, "image", &error);
+  g_assert_no_error (error);
+  g_assert_cmpint (image->width_px, ==, WIDTH);
+  g_assert_cmpint (image->height_px, ==, HEIGHT);
+  for (int i = 0; i < PIXELS; i++)
+    g_assert_cmpint (abs (image->pixels[i / WIDTH * image->stride + i % WIDTH] - level (i)), <=,
+                     tolerance);
+}
+
+static void
+test_formats (void)
+{
+  g_autoptr (PelImageDecoder) decoder = pel_image_decoder_new ();
+  for (int channels = 1; channels <= 4; channels++)
+    for (int depth = 8; depth <= 16; depth += 8) {
+      write_png (channels, depth, depth);
+      assert_loads (decoder, 0);
+    }
+  write_jpeg (TJSAMP_GRAY);
+  assert_loads (decoder, 2);
+  write_jpeg (TJSAMP_420);
+  assert_loads (decoder, 2);
+}
+
+static void
+test_depth_is_fitted (void)
+{
+  for (int bits = 8; bits <= 16; bits += 2) {
+    g_autoptr (PelImageDecoder) decoder = pel_image_decoder_new ();
+    write_png (1, 16, bits);
+    assert_loads (decoder, UINT8_MAX);
+    pel_image_decoder_fit_depth (decoder);
+    assert_loads (decoder, 0);
+  }
+}
+
+static void
+test_faults (void)
+{
+  g_autoptr (PelImageDecoder) decoder = pel_image_decoder_new ();
+  GError *error = NULL;
+  g_assert_null (pel_image_decoder_load (decoder, "image", &error));
+  test_assert_error (&error, "image: Cannot open");
+  test_write ("image", "GIF89a");
+  g_assert_null (pel_image_decoder_load (decoder, "image", &error));
+  test_assert_error (&error, "not PNG or JPEG");
+  g_autofree uint8_t *black = g_malloc0 ((size_t) 9000 * 32);
+  test_write_png ("image", 9000, 32, 1, 8, black);
+  g_assert_null (pel_image_decoder_load (decoder, "image", &error));
+  test_assert_error (&error, "9000×32*8192");
+}
+
+static void
+check_damage (PelImageDecoder *decoder)
+{
+  g_autofree char *bytes = NULL;
+  gsize size;
+  g_assert_true (g_file_get_contents ("image", &bytes, &size, NULL));
+  GError *error = NULL;
+  g_assert_null (pel_image_decoder_decode (decoder, (uint8_t *) bytes, size - 30, "cut", &error));
+  test_assert_error (&error, "cut: *truncated");
+
+  PelRandom random = { 1 };
+  for (int i = 0; i < 300; i++) {
+    test_write_mutated ("mutated", bytes, size, &random);
+    g_autoptr (PelImage) image = pel_image_decoder_load (decoder, "mutated", &error);
+    if (image == NULL)
+      test_assert_error (&error, "mutated: ");
+    assert_loads (decoder, 2);
+  }
+}
+
+static void
+test_damage (void)
+{
+  g_autoptr (PelImageDecoder) decoder = pel_image_decoder_new ();
+  write_png (1, 8, 8);
+  check_damage (decoder);
+  write_jpeg (TJSAMP_420);
+  check_damage (decoder);
+}
+
+int
+main (int argc, char **argv)
+{
+  test_init_with_files (&argc, &argv);
+  test_add_with_files ("/image-file/formats", test_formats);
+  test_add_with_files ("/image-file/depth-is-fitted", test_depth_is_fitted);
+  test_add_with_files ("/image-file/faults", test_faults);
+  test_add_with_files ("/image-file/damage", test_damage);
+  return g_test_run ();
+}
