@@ -1,4 +1,5 @@
 #include "app/cli/cli.h"
+#include "estimator/text.h"
 
 #include <errno.h>
 #include <glib/gi18n-lib.h>
@@ -116,11 +117,31 @@ report_error (PelReport *report, const GError *error)
   return PEL_EXIT_USAGE;
 }
 
+static gboolean
+rewrite_number (const GMatchInfo *match, GString *out, void *data)
+{
+  g_autofree char *number = g_match_info_fetch (match, 0);
+  char text[G_ASCII_DTOSTR_BUF_SIZE];
+  g_string_append (out, pel_text_from_double (text, g_ascii_strtod (number, NULL)));
+  return false;
+}
+
+/* json-glib 1.6 writes 1e-8 as 1e-08.0, which is not JSON, and 0.1 with 17 digits. Each value ends
+ * its own line, so a number is told from the inside of a string by what follows it. */
+static char *
+json_text (JsonObject *object)
+{
+  g_autoptr (JsonNode) root = json_node_init_object (json_node_alloc (), object);
+  g_autofree char *text = json_to_string (root, true);
+  g_autoptr (GRegex) fraction =
+      g_regex_new ("(?<= )-?[0-9]+[.e][-+.e0-9]+(?=,?\n)", G_REGEX_RAW, 0, NULL);
+  return g_regex_replace_eval (fraction, text, -1, 0, 0, rewrite_number, NULL, NULL);
+}
+
 static bool
 print_report (const PelReport *report, bool as_json)
 {
-  g_autoptr (JsonNode) root = json_node_init_object (json_node_alloc (), report->json);
-  g_autofree char *json = as_json ? json_to_string (root, true) : NULL;
+  g_autofree char *json = as_json ? json_text (report->json) : NULL;
   const int status = as_json ? puts (json) : fputs (report->text->str, stdout);
   if (status != EOF && fflush (stdout) == 0)
     return true;

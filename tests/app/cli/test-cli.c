@@ -26,7 +26,7 @@ cli (int expected_status, const char *arguments)
     g_error ("“%s” ended with wait status %d: %s", arguments, status, err);
   if (strstr (arguments, "--json") != NULL) {
     json = json_from_string (out, NULL);
-    g_assert_true (JSON_NODE_HOLDS_OBJECT (json));
+    g_assert_true (json != NULL && JSON_NODE_HOLDS_OBJECT (json));
   }
 }
 
