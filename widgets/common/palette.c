@@ -10,13 +10,13 @@ static const PelPalette light_palette = { {
     [PEL_INK_FOREGROUND] = RGB (0x2e2e32),
     [PEL_INK_X] = RGB (0xd55e00),
     [PEL_INK_Y] = RGB (0x009e73),
-    [PEL_INK_Z] = RGB (0x0060c0),
+    [PEL_INK_Z] = RGB (0x4b3fc8),
     [PEL_INK_ESTIMATE] = RGB (0x0072d0),
     [PEL_INK_TRUTH] = RGB (0x55555a),
     [PEL_INK_TROUBLE] = RGB (0xd03a20),
     [PEL_INK_CORNER] = RGB (0x009e73),
     [PEL_INK_LANDMARK] = RGB (0xdd9500),
-    [PEL_INK_RETIRED] = RGB (0xa595b0),
+    [PEL_INK_RETIRED] = RGB (0xa39fa8),
 } };
 
 static const PelPalette dark_palette = { {
@@ -24,13 +24,13 @@ static const PelPalette dark_palette = { {
     [PEL_INK_FOREGROUND] = RGB (0xf2f2f2),
     [PEL_INK_X] = RGB (0xff8a45),
     [PEL_INK_Y] = RGB (0x35d0a0),
-    [PEL_INK_Z] = RGB (0x62a8ff),
+    [PEL_INK_Z] = RGB (0x9d9bff),
     [PEL_INK_ESTIMATE] = RGB (0x56b4f5),
     [PEL_INK_TRUTH] = RGB (0xc8c8c8),
     [PEL_INK_TROUBLE] = RGB (0xff5c4d),
-    [PEL_INK_CORNER] = RGB (0x3cf08c),
+    [PEL_INK_CORNER] = RGB (0x2ee878),
     [PEL_INK_LANDMARK] = RGB (0xffc83c),
-    [PEL_INK_RETIRED] = RGB (0x8d7f99),
+    [PEL_INK_RETIRED] = RGB (0x85808c),
 } };
 
 const PelPalette *

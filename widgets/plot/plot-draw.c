@@ -293,7 +293,8 @@ draw_legend (const Frame *f, const double *values)
 {
   const PelLane *lane = &f->plot->lanes[f->index];
   const PelCurve *truth = NULL;
-  double x = f->left;
+  double x =
+      f->left - (lane->title != NULL ? 2.2 * f->row : 0); /* a title starts over the labels */
   set_ink (f, PEL_INK_FOREGROUND, DIM);
   if (lane->title != NULL)
     x +=

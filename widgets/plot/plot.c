@@ -341,7 +341,8 @@ pel_plot_update (PelPlot *plot, PelSnapshot *snapshot)
     return;
   }
 
-  const double now_s = time_of (plot, &snapshot->now), first_s = time_at (plot, 0);
+  const double now_s = time_of (plot, &snapshot->now);
+  const double first_s = time_at (plot, 0) < 1 ? 0 : time_at (plot, 0);
   plot->from_s = plot->span_s > 0 ? fmax (first_s, now_s - plot->span_s) : first_s;
   plot->to_s = fmax (now_s, plot->from_s + (plot->span_s > 0 ? plot->span_s : LEAST_DURATION_S));
 

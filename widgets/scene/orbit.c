@@ -5,8 +5,7 @@
 #define MIN_DISTANCE_M 0.005
 #define MAX_DISTANCE_M 1e7
 /* Fitting comes no closer than this, or a rig at rest would be shown as its jitter. */
-#define MIN_FIT_DISTANCE_M 0.4
-#define FIT_FILL 0.85
+#define MIN_FIT_DISTANCE_M 0.6
 
 void
 pel_bounds_add (PelBounds *bounds, Vec3 point_m)
@@ -20,6 +19,14 @@ pel_bounds_add (PelBounds *bounds, Vec3 point_m)
     { fmin (low.x, point_m.x), fmin (low.y, point_m.y), fmin (low.z, point_m.z) },
     { fmax (high.x, point_m.x), fmax (high.y, point_m.y), fmax (high.z, point_m.z) },
   };
+}
+
+Vec3
+pel_bounds_clamp (const PelBounds *bounds, Vec3 point_m)
+{
+  return (Vec3){ fmax (bounds->low_m.x, fmin (bounds->high_m.x, point_m.x)),
+                 fmax (bounds->low_m.y, fmin (bounds->high_m.y, point_m.y)),
+                 fmax (bounds->low_m.z, fmin (bounds->high_m.z, point_m.z)) };
 }
 
 PelOrbit
@@ -100,7 +107,7 @@ pel_orbit_fit (PelOrbit *orbit, PelCanvasSize size, const PelBounds *bounds)
 {
   const Mat3 R_world_from_eye = pel_orbit_world_from_eye (orbit).R;
   const Vec3 half_m = vec3_scale (vec3_sub (bounds->high_m, bounds->low_m), 0.5);
-  const double reach = 2 * pel_orbit_focal_px (size) / FIT_FILL;
+  const double reach = 2 * pel_orbit_focal_px (size);
   double distance_m = MIN_FIT_DISTANCE_M;
   for (int i = 0; i < 8; i++) {
     const Vec3 corner_m = { i & 1 ? half_m.x : -half_m.x, i & 2 ? half_m.y : -half_m.y,

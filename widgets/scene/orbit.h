@@ -13,6 +13,8 @@ typedef struct {
 
 /* Ignores a point that is not finite. */
 void pel_bounds_add (PelBounds *bounds, Vec3 point_m);
+/* The nearest point inside. */
+Vec3 pel_bounds_clamp (const PelBounds *bounds, Vec3 point_m);
 
 typedef struct {
   Vec3 target_m;
@@ -41,7 +43,7 @@ void pel_orbit_turn (PelOrbit *orbit, double dx, double dy);
 void pel_orbit_pan (PelOrbit *orbit, PelCanvasSize size, double dx, double dy);
 /* Magnifies, holding still what lies at the target's depth under the canvas's point (x, y). */
 void pel_orbit_zoom (PelOrbit *orbit, PelCanvasSize size, double factor, double x, double y);
-/* Keeps the angles, and shows all of non-empty bounds with a margin. */
+/* Keeps the angles, and just shows all of non-empty bounds. */
 void pel_orbit_fit (PelOrbit *orbit, PelCanvasSize size, const PelBounds *bounds);
 /* Part of the way from a to b: the short way round, and evenly in scale. */
 PelOrbit pel_orbit_blend (const PelOrbit *a, const PelOrbit *b, double t);

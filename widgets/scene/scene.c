@@ -5,12 +5,16 @@
 
 #define SIGMAS 3
 /* The vehicle is a symbol, of one size on the screen. */
-#define AXIS_LENGTH_PX 30
-#define FRUSTUM_DEPTH_PX 34
+#define AXIS_LENGTH_PX 26
+#define FRUSTUM_DEPTH_PX 28
 #define FRUSTUM_EDGE_STEPS 6
 #define GRID_PIECES 8
 /* Landmarks this many times further off than the median do not count when framing the scene. */
 #define FRAMED_RANGE 1.5
+/* Room kept round the path, and the most that landmarks may add, as shares of the path's size. */
+#define PATH_MARGIN 0.12
+#define REACH 0.45
+#define LEAST_REACH_M 1.5
 /* An ellipsoid fades once its outline is longer than this share of the canvas. */
 #define LONG_ELLIPSOID 0.05
 
@@ -38,7 +42,8 @@ forget_history (PelScene *scene)
 {
   pel_mesh_clear (&scene->meshes[PEL_MESH_PATH]);
   pel_mesh_clear (&scene->meshes[PEL_MESH_TRUTH]);
-  scene->bounds.is_set = scene->has_degraded = false;
+  scene->bounds = scene->path_bounds = scene->landmark_bounds = (PelBounds){ .is_set = false };
+  scene->has_degraded = false;
   scene->history_cursor.next = 0;
   scene->path_strand = scene->truth_strand = scene->segment = 0;
 }
@@ -65,10 +70,10 @@ add_history_point (PelScene *scene, const PelHistoryPoint *point)
   pel_mesh_add (path, state->T_world_from_body.t_m,
                 is_degraded ? (PelPen){ PEL_INK_TROUBLE, 1, 4 }
                             : (PelPen){ PEL_INK_ESTIMATE, 1, 2.2 });
-  pel_bounds_add (&scene->bounds, state->T_world_from_body.t_m);
+  pel_bounds_add (&scene->path_bounds, state->T_world_from_body.t_m);
   if (point->has_truth) {
     pel_mesh_add (truth, point->T_world_from_true_body.t_m, (PelPen){ PEL_INK_TRUTH, 1, 1.2 });
-    pel_bounds_add (&scene->bounds, point->T_world_from_true_body.t_m);
+    pel_bounds_add (&scene->path_bounds, point->T_world_from_true_body.t_m);
   } else {
     pel_mesh_break (truth);
   }
@@ -76,7 +81,7 @@ add_history_point (PelScene *scene, const PelHistoryPoint *point)
 
 /* Only near and well-placed landmarks count, or one on the horizon would shrink all the rest. */
 static void
-frame_landmarks (PelScene *scene, const PelSnapshot *snapshot)
+bound_landmarks (PelScene *scene, const PelSnapshot *snapshot)
 {
   const PelState *state = &snapshot->now.state;
   const int count = state->has_pose ? MIN (state->landmark_count, PEL_MAX_LANDMARKS) : 0;
@@ -91,8 +96,26 @@ frame_landmarks (PelScene *scene, const PelSnapshot *snapshot)
     const PelLandmark *landmark = &snapshot->landmarks[i];
     const double range_m = vec3_distance (landmark->position_world_m, state->T_world_from_body.t_m);
     if (range_m <= limit_m && SIGMAS * sqrt (mat3_trace (landmark->covariance_m2)) < range_m / 2)
-      pel_bounds_add (&scene->bounds, landmark->position_world_m);
+      pel_bounds_add (&scene->landmark_bounds, landmark->position_world_m);
   }
+}
+
+/* The path comes first. Landmarks widen the picture only so far. */
+static void
+choose_bounds (PelScene *scene)
+{
+  const PelBounds *path = &scene->path_bounds, *landmarks = &scene->landmark_bounds;
+  if (!path->is_set)
+    return;
+  scene->bounds = (PelBounds){ true, vec3_lerp (path->low_m, path->high_m, -PATH_MARGIN),
+                               vec3_lerp (path->high_m, path->low_m, -PATH_MARGIN) };
+  if (!landmarks->is_set)
+    return;
+  const double reach_m = fmax (LEAST_REACH_M, REACH * vec3_distance (path->low_m, path->high_m));
+  const Vec3 pad_m = { reach_m, reach_m, reach_m / 2 };
+  const PelBounds limit = { true, vec3_sub (path->low_m, pad_m), vec3_add (path->high_m, pad_m) };
+  pel_bounds_add (&scene->bounds, pel_bounds_clamp (&limit, landmarks->low_m));
+  pel_bounds_add (&scene->bounds, pel_bounds_clamp (&limit, landmarks->high_m));
 }
 
 void
@@ -117,7 +140,8 @@ pel_scene_update (PelScene *scene, const PelSnapshot *snapshot)
   const PelLandmark *landmark;
   while ((landmark = pel_series_cursor_next (&scene->retired_cursor, snapshot->retired)) != NULL)
     pel_mesh_add (retired, landmark->position_world_m, (PelPen){ PEL_INK_RETIRED, 0.85, 3 });
-  frame_landmarks (scene, snapshot);
+  bound_landmarks (scene, snapshot);
+  choose_bounds (scene);
 }
 
 double
@@ -189,10 +213,10 @@ add_vehicle (PelMesh *mesh, const PelSnapshot *snapshot, double metres_per_px)
   /* A plumb line to the grid shows height, which perspective hides. */
   pel_mesh_add_line (mesh, at_m, (Vec3){ at_m.x, at_m.y, 0 },
                      (PelPen){ PEL_INK_FOREGROUND, 0.3, 1 });
+  const PelPose T_world_from_cam = pel_pose_mul (T_world_from_body, calibration->T_body_from_cam);
+  pel_mesh_add_line (mesh, at_m, T_world_from_cam.t_m, (PelPen){ PEL_INK_FOREGROUND, 0.6, 1.2 });
   if (calibration->camera.width_px > 0)
-    add_frustum (mesh, &calibration->camera,
-                 pel_pose_mul (T_world_from_body, calibration->T_body_from_cam),
-                 FRUSTUM_DEPTH_PX * metres_per_px);
+    add_frustum (mesh, &calibration->camera, T_world_from_cam, FRUSTUM_DEPTH_PX * metres_per_px);
   for (int axis = 0; axis < 3; axis++) {
     const Vec3 tip_m = vec3_add_scaled (at_m, mat3_column (T_world_from_body.R, axis),
                                         AXIS_LENGTH_PX * metres_per_px);
@@ -242,7 +266,7 @@ pel_scene_compose (PelScene *scene, const PelSnapshot *snapshot, const PelOrbit 
   for (int i = 0; i < state->landmark_count; i++) {
     const PelLandmark *landmark = &snapshot->landmarks[i];
     pel_mesh_add (&scene->meshes[PEL_MESH_LANDMARKS], landmark->position_world_m,
-                  (PelPen){ PEL_INK_LANDMARK, 1, 7 });
+                  (PelPen){ PEL_INK_LANDMARK, 1, 6 });
     add_ellipsoid (scene, T_eye_from_world, size, landmark->position_world_m,
                    landmark->covariance_m2, PEL_INK_LANDMARK);
   }

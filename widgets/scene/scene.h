@@ -21,11 +21,12 @@ typedef enum {
 typedef struct {
   PelMesh meshes[PEL_MESH_COUNT];
   GArray *ellipsoids; /* PelDisc: their outlines from the last viewpoint */
-  PelBounds bounds;   /* of the path, the truth, and the landmarks near them */
+  PelBounds bounds;   /* what is worth framing: the path, the truth, and the landmarks near them */
   /* The first strands of the newest segment that has a pose. Earlier ones are dimmed. */
   int path_strand, truth_strand;
   bool has_degraded;
 
+  PelBounds path_bounds, landmark_bounds;
   PelSeriesCursor history_cursor, retired_cursor;
   int segment;
 } PelScene;

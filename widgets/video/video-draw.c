@@ -115,7 +115,7 @@ static const struct {
   PelInk ink;
   double radius;
 } marks[] = {
-  [PEL_USE_TRACKED] = { PEL_VIDEO_CORNERS, PEL_GLYPH_CROSS, PEL_INK_CORNER, 4 },
+  [PEL_USE_TRACKED] = { PEL_VIDEO_CORNERS, PEL_GLYPH_CROSS, PEL_INK_CORNER, 3 },
   [PEL_USE_LANDMARK] = { PEL_VIDEO_LANDMARKS, PEL_GLYPH_DIAMOND, PEL_INK_LANDMARK, 4.5 },
   [PEL_USE_REJECTED] = { PEL_VIDEO_REJECTED, PEL_GLYPH_SALTIRE, PEL_INK_TROUBLE, 5 },
 };
@@ -174,7 +174,7 @@ draw_mark (const Canvas *canvas, const PelSnapshotCorner *corner)
     return;
 
   /* Strokes of whole screen pixels, placed on them, are sharp, and quicker to draw. */
-  const double pixels = floor (1.5 * canvas->device_scale), half = pixels / 2;
+  const double pixels = round (1.5 * canvas->device_scale), half = pixels / 2;
   p.x = (round (p.x * canvas->device_scale - half) + half) / canvas->device_scale;
   p.y = (round (p.y * canvas->device_scale - half) + half) / canvas->device_scale;
   const double width = use == PEL_USE_TRACKED ? pixels / canvas->device_scale : 1.5;
@@ -182,7 +182,7 @@ draw_mark (const Canvas *canvas, const PelSnapshotCorner *corner)
 
   cairo_t *cr = canvas->cr;
   pel_glyph_trace (cr, marks[use].glyph, p.x, p.y, radius);
-  cairo_set_source_rgba (cr, 0, 0, 0, 0.45); /* a rim, for bright scenes */
+  cairo_set_source_rgba (cr, 0, 0, 0, 0.4); /* a rim, for bright scenes */
   cairo_set_line_width (cr, width + 2);
   cairo_stroke_preserve (cr);
   stroke (cr, marks[use].ink, 1, width);
