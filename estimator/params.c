@@ -8,9 +8,9 @@
 G_DEFINE_QUARK (pel_param_error, pel_param_error)
 
 static const struct PelParamChoice detectors[] = {
-  [PEL_DETECTOR_SHI_TOMASI] = { "shi-tomasi", N_("Shi-Tomasi") },
-                                [PEL_DETECTOR_HARRIS] = { "harris", N_("Harris") },
-                                };
+  [PEL_DETECTOR_SHI_TOMASI] = { "shi-tomasi", N_ ("Shi-Tomasi") },
+  [PEL_DETECTOR_HARRIS] = { "harris", N_ ("Harris") },
+};
 
 /* clang-format off */
 static const PelParamInfo table[PEL_PARAM_COUNT] = {
@@ -38,10 +38,14 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "q.walk_factor", N_("Bias walk factor"), "×",
     PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 0.1, 100, 1,
     .help = N_("Multiplies both bias walks, for drift that a bench test does not show.") },
+  [PEL_PARAM_VIBRATION] = {
+    "q.vibration", N_("Vibration share"), "",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LINEAR, 0, 1, 0.3,
+    .help = N_("How much of the shaking seen in the IMU's samples is added to its white noise.") },
 
   [PEL_PARAM_PIXEL_NOISE] = {
     "r.pixel_noise", N_("Corner noise"), "px",
-    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LOG, 0.05, 20, 1,
+    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LOG, 0.05, 20, 0.5,
     .help = N_("Standard deviation of a tracked corner. Higher values trust the IMU more.") },
   [PEL_PARAM_GATE] = {
     "r.gate", N_("Gate"), "%",
@@ -113,7 +117,7 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     .help = N_("Refine the camera's rotation and position on the IMU while running.") },
   [PEL_PARAM_ESTIMATE_LENS] = {
     "vio.estimate_lens", N_("Estimate lens"), "",
-    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 0,
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
     .help = N_("Refine the focal lengths, principal point and distortion while running.") },
 };
 /* clang-format on */
@@ -128,10 +132,10 @@ pel_param_info (PelParamId id)
 const char *
 pel_param_group_title (PelParamGroup group)
 {
-  static const char *const titles[PEL_GROUP_COUNT] = {
-    N_("Process Noise (Q)"), N_("Measurement Noise (R)"), N_("Camera"), N_("Corners"),
-                                                                               N_("Filter") };
-  return _(titles[group]);
+  static const char *const titles[PEL_GROUP_COUNT] = { N_ ("Process Noise (Q)"),
+                                                       N_ ("Measurement Noise (R)"), N_ ("Camera"),
+                                                       N_ ("Corners"), N_ ("Filter") };
+  return _ (titles[group]);
 }
 
 bool
@@ -146,8 +150,8 @@ pel_param_find (const char *key, PelParamId *id, GError **error)
     }
   }
   g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_KEY,
-               _("There is no parameter “%s”. Did you mean “%s”?"), key,
-                  pel_text_nearest (key, keys));
+               _ ("There is no parameter “%s”. Did you mean “%s”?"), key,
+               pel_text_nearest (key, keys));
   return false;
 }
 
@@ -179,15 +183,16 @@ describe_allowed (PelParamId id)
     GString *words = g_string_new (NULL);
     for (int i = 0; i <= (int) info->maximum; i++) {
       g_autofree char *word = pel_param_format (id, i);
-      g_string_append_printf (words, "%s%s", i == 0 ? "" : _(" or "), word);
+      g_string_append_printf (words, "%s%s", i == 0 ? "" : _ (" or "), word);
     }
     return g_string_free (words, FALSE);
   }
   g_autofree char *low = pel_param_format (id, info->minimum);
   g_autofree char *high = pel_param_format (id, info->maximum);
   return g_strchomp (g_strdup_printf (info->scale == PEL_SCALE_INTEGER
-                                      ? _("a whole number from %s to %s %s")
-                                      : _("a number from %s to %s %s"), low, high, info->unit));
+                                          ? _ ("a whole number from %s to %s %s")
+                                          : _ ("a number from %s to %s %s"),
+                                      low, high, info->unit));
 }
 
 bool
@@ -204,7 +209,7 @@ pel_param_parse (PelParamId id, const char *text, double *value, GError **error)
   }
   g_autofree char *allowed = describe_allowed (id);
   g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_VALUE,
-               _("“%s” is not a valid value for %s. Use %s."), word, info->key, allowed);
+               _ ("“%s” is not a valid value for %s. Use %s."), word, info->key, allowed);
   return false;
 }
 

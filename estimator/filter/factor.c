@@ -143,6 +143,43 @@ pel_factor_rebuild (PelFactor *factor, const PelRow *const *rows, int count, int
   transpose_from_pivots (factor, pivots, count);
 }
 
+/* Turns noises j and j + 1, which are zero before state j, so that (a, b) becomes (length, 0). */
+static float
+turn_noises (float *const *noises, int j, float a, float b, int length)
+{
+  const float norm = sqrtf (a * a + b * b);
+  if (b == 0 || norm < 1e-15F)
+    return a;
+  const int from = j - j % PEL_LANES;
+  pel_row_kernels ()->rotate (noises[j] + from, noises[j + 1] + from, a / norm, b / norm,
+                              length - from);
+  return norm;
+}
+
+void
+pel_factor_add_row (PelFactor *factor, const PelRow *weights, const PelRow *row, int span)
+{
+  const int count = factor->count, length = pel_round_up_to_lanes (count);
+  const PelRow *rows[PEL_FACTOR_MAX_STATES];
+  float *noises[PEL_FACTOR_MAX_STATES];
+  for (int i = 0; i < length; i++) {
+    rows[i] = &factor->L[i];
+    noises[i] = factor->work[i].at;
+  }
+  transpose_to_work (factor, rows, count, length);
+  /* A rank-one QR update: gather `row` into noise 0, add it there, and sweep back. */
+  float gathered = row->at[span - 1];
+  for (int j = span - 2; j >= 0; j--)
+    gathered = turn_noises (noises, j, row->at[j], gathered, length);
+  for (int i = 0; i < count; i++)
+    noises[0][i] += gathered * weights->at[i];
+  for (int j = 0; j + 1 < span; j++) {
+    turn_noises (noises, j, noises[j][j], noises[j + 1][j], length);
+    noises[j + 1][j] = 0;
+  }
+  transpose_from_pivots (factor, noises, count);
+}
+
 /* With A = H L whitened, the update is L ← L F⁻¹, where F is lower triangular and
  * Fᵀ F = I + Aᵀ A. F comes from a QR of [I; A], which unlike a Cholesky factorisation of the sum
  * keeps its precision when the prior is far wider than the measurements. */

@@ -78,6 +78,9 @@ PelRow *pel_factor_append (PelFactor *factor);
  * most of L's rows keep their order. */
 void pel_factor_rebuild (PelFactor *factor, const PelRow *const *rows, int count, int span);
 
+/* Adds weights->at[i] times `row` to every state i, and makes L triangular again. */
+void pel_factor_add_row (PelFactor *factor, const PelRow *weights, const PelRow *row, int span);
+
 /* One Kalman update with any number of scalar measurements. Each is given as the row H L and the
  * innovation, both divided by the measurement's standard deviation. L keeps its prior value until
  * the update ends, and states may be appended meanwhile. */

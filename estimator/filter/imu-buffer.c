@@ -6,6 +6,8 @@
 /* How fast an agile rig's readings change while nobody looks. */
 #define UNSEEN_GYRO_RADPS2 2.0
 #define UNSEEN_ACCEL_MPS3 8.0
+#define SHAKE_MEMORY_S 0.1
+#define MAX_SHAKE2 1e4 /* keeps one absurd sample from lingering */
 
 static const PelStampedImu *
 entry (const PelImuBuffer *buffer, int64_t index)
@@ -31,6 +33,17 @@ pel_imu_buffer_newest_ns (const PelImuBuffer *buffer)
   return entry (buffer, buffer->count - 1)->time_ns;
 }
 
+/* White noise of variance s² per axis has a second difference of squared length 18 s²; smooth
+ * motion has almost none. */
+static float
+follow_shake (const PelImuBuffer *buffer, float shake2, Vec3 a, Vec3 b, Vec3 c)
+{
+  const Vec3 bend = vec3_add_scaled (vec3_add (a, c), b, -2);
+  const double weight = fmin (buffer->period_s / SHAKE_MEMORY_S, 1);
+  const double density2 = fmin (vec3_dot (bend, bend) / 18 * buffer->period_s, MAX_SHAKE2);
+  return (float) (shake2 + weight * (density2 - shake2));
+}
+
 void
 pel_imu_buffer_add (PelImuBuffer *buffer, int64_t time_ns, const PelImu *imu)
 {
@@ -43,7 +56,16 @@ pel_imu_buffer_add (PelImuBuffer *buffer, int64_t time_ns, const PelImu *imu)
     buffer->period_s +=
         weight * (fmin (step_s, 2 * buffer->period_s + MIN_GAP_S) - buffer->period_s);
   }
-  buffer->ring[buffer->count++ % PEL_IMU_BUFFER_LENGTH] = (PelStampedImu){ time_ns, *imu };
+  PelStampedImu added = { .time_ns = time_ns, .imu = *imu };
+  if (buffer->count > 1) {
+    const PelStampedImu *a = entry (buffer, buffer->count - 2),
+                        *b = entry (buffer, buffer->count - 1);
+    added.gyro_shake2 = follow_shake (buffer, b->gyro_shake2, a->imu.gyro_radps, b->imu.gyro_radps,
+                                      imu->gyro_radps);
+    added.accel_shake2 = follow_shake (buffer, b->accel_shake2, a->imu.accel_mps2,
+                                       b->imu.accel_mps2, imu->accel_mps2);
+  }
+  buffer->ring[buffer->count++ % PEL_IMU_BUFFER_LENGTH] = added;
 }
 
 /* The index of the first sample later than time_ns, or buffer->count. */
@@ -155,6 +177,10 @@ pel_imu_buffer_integrate (const PelImuBuffer *buffer, int64_t from_ns, int64_t t
 
     double gyro_density2 = noise->gyro_radps_rthz * noise->gyro_radps_rthz;
     double accel_density2 = noise->accel_mps2_rthz * noise->accel_mps2_rthz;
+    const PelStampedImu *sample = entry (buffer, MIN (next, buffer->count - 1));
+    const double share2 = buffer->vibration_share * buffer->vibration_share;
+    gyro_density2 += share2 * fmax (sample->gyro_shake2 - gyro_density2, 0);
+    accel_density2 += share2 * fmax (sample->accel_shake2 - accel_density2, 0);
     if (stretch_s > fmax (GAP_PERIODS * buffer->period_s, MIN_GAP_S)) {
       const double cube_s3 = stretch_s * stretch_s * stretch_s;
       gyro_density2 += UNSEEN_GYRO_RADPS2 * UNSEEN_GYRO_RADPS2 * cube_s3;

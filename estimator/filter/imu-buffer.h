@@ -9,12 +9,16 @@
 typedef struct {
   int64_t time_ns;
   PelImu imu;
+  float gyro_shake2, accel_shake2; /* the squared noise densities that recent samples show */
 } PelStampedImu;
 
 /* A zeroed block is empty. */
 typedef struct {
   int64_t count; /* ever added */
   double period_s;
+  /* Vibration mostly integrates to nothing, but aliasing and rectification leave a part. This
+   * share of the noise seen beyond the stated noise is added to it. Set by the owner. */
+  double vibration_share;
   PelStampedImu ring[PEL_IMU_BUFFER_LENGTH];
 } PelImuBuffer;
 

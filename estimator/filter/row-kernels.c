@@ -46,6 +46,16 @@ dot (const float *a, const float *b, int length)
 }
 
 static void
+rotate (float *a, float *b, float c, float s, int length)
+{
+  for (int column = 0; column < length; column += PEL_LANES) {
+    const Lanes x = AT (a + column), y = AT (b + column);
+    AT (a + column) = c * x + s * y;
+    AT (b + column) = c * y - s * x;
+  }
+}
+
+static void
 transpose (float *const *to, int to_column, const float *const *from, int from_column)
 {
   Lanes a[PEL_LANES], b[PEL_LANES];
@@ -168,13 +178,11 @@ solve (float *const *rows, const float *const *N, const float *scale, int length
 }
 
 #ifdef PEL_BUILD_AVX2
-const PelRowKernels pel_row_kernels_avx2 = {
-  combine, dot, transpose, fold_upper, fold_lower, solve
-};
+const PelRowKernels pel_row_kernels_avx2 = { combine,    dot,        rotate, transpose,
+                                             fold_upper, fold_lower, solve };
 #else
-const PelRowKernels pel_row_kernels_plain = {
-  combine, dot, transpose, fold_upper, fold_lower, solve
-};
+const PelRowKernels pel_row_kernels_plain = { combine,    dot,        rotate, transpose,
+                                              fold_upper, fold_lower, solve };
 
 const PelRowKernels *
 pel_row_kernels (void)

@@ -10,6 +10,8 @@ typedef struct {
   void (*combine) (float *out, const float *const *rows, const float *weights, int count,
                    int length);
   float (*dot) (const float *a, const float *b, int length);
+  /* (a, b) = (c a + s b, c b - s a) */
+  void (*rotate) (float *a, float *b, float c, float s, int length);
   /* Copies the 8×8 block at column `from_column` of `from`, transposed, to column `to_column`. */
   void (*transpose) (float *const *to, int to_column, const float *const *from, int from_column);
   /* Householder QR of a triangle stacked on at most PEL_FOLD_BATCH extra rows, which end as zero

@@ -7,7 +7,7 @@
 #define REFERENCE_PERIOD_NS (PEL_NS_PER_S / 4)
 #define MIN_CORNERS 8
 /* Once still, vibration may reach this multiple of the threshold. */
-#define HYSTERESIS 1.5
+#define HYSTERESIS 2.5
 
 static bool
 is_unmoved (const PelFeatures *before, const PelFeatures *now, double threshold_px)

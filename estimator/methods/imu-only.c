@@ -27,6 +27,7 @@ configure (void *state, const PelSettings *settings)
 {
   ImuOnly *self = state;
   self->calibration = pel_settings_tuned_calibration (settings);
+  self->imu.vibration_share = pel_settings_get (settings, PEL_PARAM_VIBRATION);
 }
 
 static void
@@ -115,7 +116,7 @@ const PelMethod pel_method_imu_only = {
   .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
   .params = (const PelParamId[]){ PEL_PARAM_GYRO_NOISE, PEL_PARAM_ACCEL_NOISE, PEL_PARAM_GYRO_WALK,
                                   PEL_PARAM_ACCEL_WALK, PEL_PARAM_NOISE_INFLATION,
-                                  PEL_PARAM_WALK_INFLATION, PEL_PARAM_COUNT },
+                                  PEL_PARAM_WALK_INFLATION, PEL_PARAM_VIBRATION, PEL_PARAM_COUNT },
   .state_size = sizeof (ImuOnly),
   .configure = configure,
   .add_sample = add_sample,

@@ -3,6 +3,8 @@
 
 /* A landmark is mapped once its inverse depth is known to this fraction. */
 #define MAX_MAPPED_DEPTH_SIGMA 0.25
+/* A window much smaller than this has no shape to stretch. */
+#define SMALLEST_PATH_M 0.01
 
 void
 vio_refresh_cameras (Vio *vio)
@@ -215,6 +217,45 @@ correct_calibration (PelCalibration *calibration, const double *correction)
     camera->distortion[i] += correction[VIO_LENS + 4 + i];
 }
 
+/* The camera cannot see a stretch of the whole window, just as it cannot see a turn about gravity.
+ * As pel_pose_correct does for the turn, this keeps the stretch the same direction of the
+ * covariance after a correction. Without it the filter grows sure of a scale that is too large. */
+static void
+follow_scale (Vio *vio, const double *correction)
+{
+  const PelKeyframe *keyframes = vio->window.keyframes;
+  const int count = vio->window.keyframe_count, span = vio_keyframe_span (count - 1);
+  Vec3 centre_m = { 0 };
+  for (int k = 0; k < count; k++)
+    centre_m = vec3_add_scaled (centre_m, keyframes[k].T_world_from_body.t_m, 1.0 / count);
+
+  /* The stretch's error is `stretch` / size_m2: the position errors, fitted to the path's shape. */
+  PelRow *stretch = &vio->scratch[0], *effect = &vio->scratch[1];
+  pel_rows_clear (vio->scratch, 2);
+  double size_m2 = count * SMALLEST_PATH_M * SMALLEST_PATH_M;
+  for (int k = 0; k < count; k++) {
+    const Vec3 offset_m = vec3_sub (keyframes[k].T_world_from_body.t_m, centre_m);
+    PelRowSum sum;
+    pel_sum_clear (&sum);
+    pel_sum_add (&sum, stretch, 1);
+    pel_sum_add3 (&sum, &vio->factor.L[vio_keyframe_state (k) + PEL_POSITION], offset_m);
+    pel_sum_store (&sum, span, stretch);
+    size_m2 += vec3_dot (offset_m, offset_m);
+  }
+  for (int i = 0; i < 3; i++) {
+    effect->at[PEL_VELOCITY + i] = (float) (correction[PEL_VELOCITY + i] / size_m2);
+    for (int k = 0; k < count; k++) {
+      const int state = vio_keyframe_state (k) + PEL_POSITION + i;
+      effect->at[state] = (float) (correction[state] / size_m2);
+    }
+  }
+  for (int i = 0; i < vio->landmark_count; i++) {
+    const int state = vio_landmark_state (vio, i) + 2;
+    effect->at[state] = (float) (-correction[state] / size_m2);
+  }
+  pel_factor_add_row (&vio->factor, effect, stretch, span);
+}
+
 void
 vio_correct (Vio *vio)
 {
@@ -230,5 +271,6 @@ vio_correct (Vio *vio)
   for (int i = 0; i < vio->landmark_count; i++)
     pel_point_correct (&vio->landmarks[i].point,
                        vec3_load (correction + vio_landmark_state (vio, i)));
+  follow_scale (vio, correction);
   vio_refresh_cameras (vio);
 }

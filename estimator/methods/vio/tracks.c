@@ -77,8 +77,7 @@ linearise (Vio *vio, Candidate *c)
   return true;
 }
 
-/* Householder reflections that leave the point in the first three equations only. It ends lower
- * triangular there, inverse depth being cleared first: row 2 - j pivots column 2 - j. */
+/* Householder reflections that leave the point in the first three equations only. */
 static void
 separate_point (Vio *vio, Candidate *c)
 {

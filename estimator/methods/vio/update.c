@@ -5,6 +5,7 @@
 /* A provisional landmark makes way for a triangulated one at this parallax. */
 #define PROVISIONAL_PARALLAX_PX 15.0
 #define STILL_VELOCITY_SIGMA_MPS 0.02
+#define STILL_POSITION_SIGMA_M 0.001
 /* Stillness is refused only when the filter is this sure of the contrary: 99.9 % at 3 degrees. */
 #define STILL_GATE_CHI2 16.27
 
@@ -86,28 +87,54 @@ vio_update_landmarks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence)
   }
 }
 
-bool
-vio_update_still (Vio *vio, VioEvidence *evidence)
+/* Measures as zero a world vector whose error is in vio->scratch. It is measured in body axes, so
+ * that it says nothing about yaw. Returns false if the filter is sure that it is not zero. */
+static bool
+measure_zero (Vio *vio, Vec3 estimate, double sigma, int span)
 {
-  const int span = PEL_VELOCITY + 3;
-  const Vec3 velocity_mps = vio->inertial.velocity_world_mps;
-  /* Measured in body axes, so that it says nothing about yaw. */
-  const Mat3 dvelocity_dattitude = mat3_skew (velocity_mps);
-  const double weight = 1 / STILL_VELOCITY_SIGMA_MPS;
+  const Mat3 d_dattitude = mat3_skew (vec3_scale (estimate, 1 / sigma));
   double innovations[3];
   for (int i = 0; i < 3; i++) {
     PelRowSum sum;
     pel_sum_clear (&sum);
-    pel_sum_add (&sum, &vio->factor.L[PEL_VELOCITY + i], weight);
-    pel_sum_add3 (&sum, &vio->factor.L[PEL_ATTITUDE],
-                  vec3_scale (mat3_row (dvelocity_dattitude, i), weight));
+    pel_sum_add (&sum, &vio->scratch[i], 1 / sigma);
+    pel_sum_add3 (&sum, &vio->factor.L[PEL_ATTITUDE], mat3_row (d_dattitude, i));
     pel_sum_store (&sum, span, &vio->scratch[i]);
-    innovations[i] = -vec3_get (velocity_mps, i) * weight;
+    innovations[i] = -vec3_get (estimate, i) / sigma;
   }
   if (!(pel_rows_nis (vio->scratch, innovations, 3, span) < STILL_GATE_CHI2))
     return false;
   for (int i = 0; i < 3; i++)
     pel_factor_update_add (&vio->factor, &vio->scratch[i], span, innovations[i]);
-  evidence->still = true;
   return true;
+}
+
+bool
+vio_update_still (Vio *vio)
+{
+  for (int i = 0; i < 3; i++)
+    vio->scratch[i] = vio->factor.L[PEL_VELOCITY + i];
+  return measure_zero (vio, vio->inertial.velocity_world_mps, STILL_VELOCITY_SIGMA_MPS,
+                       PEL_VELOCITY + 3);
+}
+
+bool
+vio_hold_position (Vio *vio)
+{
+  const PelKeyframe *keyframes = vio->window.keyframes;
+  if (keyframes[1].frame_ns < vio->stillness.since_ns)
+    return false;
+  for (int i = 0; i < vio->landmark_count; i++)
+    if (!vio->landmarks[i].provisional) /* these hold it better, and notice creep */
+      return true;
+  for (int i = 0; i < 3; i++) {
+    PelRowSum sum;
+    pel_sum_clear (&sum);
+    pel_sum_add (&sum, &vio->factor.L[PEL_POSITION + i], 1);
+    pel_sum_add (&sum, &vio->factor.L[vio_keyframe_state (1) + PEL_POSITION + i], -1);
+    pel_sum_store (&sum, vio_keyframe_span (1), &vio->scratch[i]);
+  }
+  return measure_zero (
+      vio, vec3_sub (keyframes[0].T_world_from_body.t_m, keyframes[1].T_world_from_body.t_m),
+      STILL_POSITION_SIGMA_M, vio_keyframe_span (1));
 }

@@ -17,7 +17,7 @@
 #define MAX_TIME_OFFSET_CHANGE_S 0.25
 
 /* A frame becomes a keyframe at this parallax from the last one, or after this time. */
-#define KEYFRAME_PARALLAX_PX 4.0
+#define KEYFRAME_PARALLAX_PX 8.0
 #define KEYFRAME_PERIOD_S 0.24
 #define SCENE_DEPTH_MIN_LANDMARKS 5
 
@@ -103,6 +103,7 @@ configure (void *state, const PelSettings *settings)
     vio->calibration_stale = true;
   }
   vio->calibration.imu_noise = tuning.calibration.imu_noise;
+  vio->imu.vibration_share = pel_settings_get (settings, PEL_PARAM_VIBRATION);
   vio->tuning = tuning;
 }
 
@@ -133,7 +134,7 @@ is_keyframe (const Vio *vio, bool still)
     tracked += track->feature >= 0;
     shared += track->feature >= 0 && (track->is_landmark || track->seen > 1);
   }
-  if (shared < 0.5 * tracked)
+  if (shared < tracked / 2)
     return true;
   return !still
          && (moved_m * vio->scene_inverse_depth_pm * vio->calibration.camera.fx_px
@@ -159,7 +160,9 @@ filter_frame (Vio *vio, const PelFeatures *features, int64_t time_ns, bool still
 {
   evidence->imu_gap_s = vio_advance (vio, features, time_ns, estimate);
   pel_factor_update_begin (&vio->factor);
-  vio->keep_newest = is_keyframe (vio, still && vio_update_still (vio, evidence));
+  evidence->still = still && vio_update_still (vio);
+  vio->keep_newest =
+      (evidence->still && !vio_hold_position (vio)) || is_keyframe (vio, evidence->still);
   vio_update_landmarks (vio, estimate, evidence);
   vio_update_tracks (vio, estimate, evidence);
   vio_correct (vio);
@@ -244,12 +247,13 @@ const PelMethod pel_method_vio = {
   .summary = N_ ("A sliding-window square-root filter with landmarks. Starts at rest or moving."),
   .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
   .params =
-      (const PelParamId[]){
-          PEL_PARAM_GYRO_NOISE, PEL_PARAM_ACCEL_NOISE, PEL_PARAM_GYRO_WALK, PEL_PARAM_ACCEL_WALK,
-          PEL_PARAM_NOISE_INFLATION, PEL_PARAM_WALK_INFLATION, PEL_PARAM_PIXEL_NOISE,
-          PEL_PARAM_GATE, PEL_PARAM_FOV_H, PEL_PARAM_FOV_V, PEL_PARAM_TIME_OFFSET, PEL_PARAM_WINDOW,
-          PEL_PARAM_MAX_LANDMARKS, PEL_PARAM_STILL_DISPARITY, PEL_PARAM_ESTIMATE_TIME_OFFSET,
-          PEL_PARAM_ESTIMATE_MOUNTING, PEL_PARAM_ESTIMATE_LENS, PEL_PARAM_COUNT },
+      (const PelParamId[]){ PEL_PARAM_GYRO_NOISE, PEL_PARAM_ACCEL_NOISE, PEL_PARAM_GYRO_WALK,
+                            PEL_PARAM_ACCEL_WALK, PEL_PARAM_NOISE_INFLATION,
+                            PEL_PARAM_WALK_INFLATION, PEL_PARAM_VIBRATION, PEL_PARAM_PIXEL_NOISE,
+                            PEL_PARAM_GATE, PEL_PARAM_FOV_H, PEL_PARAM_FOV_V, PEL_PARAM_TIME_OFFSET,
+                            PEL_PARAM_WINDOW, PEL_PARAM_MAX_LANDMARKS, PEL_PARAM_STILL_DISPARITY,
+                            PEL_PARAM_ESTIMATE_TIME_OFFSET, PEL_PARAM_ESTIMATE_MOUNTING,
+                            PEL_PARAM_ESTIMATE_LENS, PEL_PARAM_COUNT },
   .state_size = sizeof (Vio),
   .configure = configure,
   .add_sample = add_sample,

@@ -107,7 +107,9 @@ bool vio_describe_landmark (Vio *vio, int landmark, PelLandmark *description);
 
 void vio_update_landmarks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence);
 /* Returns false if the filter is sure that the rig moves. */
-bool vio_update_still (Vio *vio, VioEvidence *evidence);
+bool vio_update_still (Vio *vio);
+/* While still, ties the position to keyframe 1. Returns false if that one will not serve. */
+bool vio_hold_position (Vio *vio);
 void vio_update_tracks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence);
 /* Starts the sum for one coordinate of a sighting, divided by the corner noise; the point's own
  * terms are left to the caller. */
