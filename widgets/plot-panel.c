@@ -9,11 +9,15 @@
 struct _PelPlotPanel {
   AdwBin parent_instance;
   GtkBox *switcher;
+  GtkToggleButton *kind_buttons[PEL_PLOT_KIND_COUNT];
+  GtkDropDown
+      *kind_choice; /* holds the choice, and stands in for the buttons where they do not fit */
   GtkDropDown *span_choice;
   GtkWidget *canvas;
 
   PelSnapshot *snapshot;
   PelPlot *plot; /* catches up with the snapshot when it is drawn */
+  PelAxes axes;
   guint frames_drawn;
   /* The cursor is under the pointer, else where the keys put it. NaN for neither. */
   double pointer_x, key_cursor_s;
@@ -39,12 +43,17 @@ draw (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
     self->frames_drawn++;
 }
 
+/* Starts the plot that the controls ask for. */
 static void
-replace_plot (PelPlotPanel *self, PelPlotKind kind, PelAxes axes)
+on_choice (PelPlotPanel *self)
 {
-  const guint choice = gtk_drop_down_get_selected (self->span_choice);
+  const guint kind = gtk_drop_down_get_selected (self->kind_choice);
+  const guint span = gtk_drop_down_get_selected (self->span_choice);
+  if (kind >= PEL_PLOT_KIND_COUNT || span >= G_N_ELEMENTS (spans_s))
+    return;
   g_clear_pointer (&self->plot, pel_plot_free);
-  self->plot = pel_plot_new (kind, axes, choice < G_N_ELEMENTS (spans_s) ? spans_s[choice] : 0);
+  self->plot = pel_plot_new (kind, self->axes, spans_s[span]);
+  gtk_toggle_button_set_active (self->kind_buttons[kind], TRUE);
   gtk_accessible_update_property (GTK_ACCESSIBLE (self->canvas),
                                   GTK_ACCESSIBLE_PROPERTY_DESCRIPTION, pel_plot_kind_help (kind),
                                   -1);
@@ -54,16 +63,9 @@ replace_plot (PelPlotPanel *self, PelPlotKind kind, PelAxes axes)
 static void
 on_kind_toggled (PelPlotPanel *self, GtkToggleButton *button)
 {
-  if (gtk_toggle_button_get_active (button))
-    replace_plot (self, GPOINTER_TO_INT (g_object_get_data (G_OBJECT (button), "kind")),
-                  self->plot->axes);
-}
-
-static void
-on_span_chosen (PelPlotPanel *self)
-{
-  if (self->plot != NULL)
-    replace_plot (self, self->plot->kind, self->plot->axes);
+  for (guint kind = 0; kind < PEL_PLOT_KIND_COUNT; kind++)
+    if (button == self->kind_buttons[kind] && gtk_toggle_button_get_active (button))
+      gtk_drop_down_set_selected (self->kind_choice, kind);
 }
 
 static void
@@ -123,8 +125,8 @@ void
 pel_plot_panel_set_axes (PelPlotPanel *self, PelAxes axes)
 {
   g_return_if_fail (PEL_IS_PLOT_PANEL (self));
-  if (axes != self->plot->axes)
-    replace_plot (self, self->plot->kind, axes);
+  self->axes = axes;
+  on_choice (self);
 }
 
 guint
@@ -151,31 +153,30 @@ pel_plot_panel_class_init (PelPlotPanelClass *klass)
   pel_theme_set_template (widget_class, "plot-panel.ui");
   gtk_widget_class_set_css_name (widget_class, "plotpanel");
   gtk_widget_class_bind_template_child (widget_class, PelPlotPanel, switcher);
+  gtk_widget_class_bind_template_child (widget_class, PelPlotPanel, kind_choice);
   gtk_widget_class_bind_template_child (widget_class, PelPlotPanel, span_choice);
   gtk_widget_class_bind_template_child (widget_class, PelPlotPanel, canvas);
-  gtk_widget_class_bind_template_callback (widget_class, on_span_chosen);
+  gtk_widget_class_bind_template_callback (widget_class, on_choice);
   gtk_widget_class_bind_template_callback (widget_class, on_motion);
   gtk_widget_class_bind_template_callback (widget_class, on_leave);
   gtk_widget_class_bind_template_callback (widget_class, on_key);
 }
 
 static void
-fill_switcher (PelPlotPanel *self)
+offer_kinds (PelPlotPanel *self)
 {
-  GtkToggleButton *first = NULL;
+  g_autoptr (GtkStringList) names = gtk_string_list_new (NULL);
   for (int kind = 0; kind < PEL_PLOT_KIND_COUNT; kind++) {
     const char *name = pel_plot_kind_label (kind);
     GtkToggleButton *button =
-        g_object_new (GTK_TYPE_TOGGLE_BUTTON, "label", name, "has-frame", FALSE, "group", first,
-                      "active", first == NULL, "tooltip-text", pel_plot_kind_help (kind), NULL);
-    gtk_label_set_ellipsize (GTK_LABEL (gtk_button_get_child (GTK_BUTTON (button))),
-                             PANGO_ELLIPSIZE_END);
-    g_object_set_data (G_OBJECT (button), "kind", GINT_TO_POINTER (kind));
+        g_object_new (GTK_TYPE_TOGGLE_BUTTON, "label", name, "has-frame", FALSE, "group",
+                      self->kind_buttons[0], "tooltip-text", pel_plot_kind_help (kind), NULL);
     g_signal_connect_swapped (button, "toggled", G_CALLBACK (on_kind_toggled), self);
     gtk_box_append (self->switcher, GTK_WIDGET (button));
-    if (first == NULL)
-      first = button;
+    self->kind_buttons[kind] = button;
+    gtk_string_list_append (names, name);
   }
+  gtk_drop_down_set_model (self->kind_choice, G_LIST_MODEL (names));
 }
 
 static void
@@ -183,8 +184,8 @@ pel_plot_panel_init (PelPlotPanel *self)
 {
   self->pointer_x = self->key_cursor_s = NAN;
   gtk_widget_init_template (GTK_WIDGET (self));
-  fill_switcher (self);
-  replace_plot (self, PEL_PLOT_POSITION, PEL_AXES_Z_UP);
+  offer_kinds (self);
+  on_choice (self);
   pel_theme_follow (self->canvas);
   gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->canvas), draw, self, NULL);
 }
