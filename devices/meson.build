@@ -1,4 +1,5 @@
 devices_sources = files(
+  'device.c',
   'open.c',
   'source.c',
   'formats/atomic-file.c',
