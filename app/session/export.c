@@ -1,12 +1,15 @@
 #include "app/session/export.h"
 
+#include "app/session/threads.h"
 #include "devices/formats/results.h"
-
-#include <stdatomic.h>
 
 typedef struct {
   PelSnapshot *snapshot;
   char *directory;
+  GError *error;
+  GTask *task;
+  GSource *done;
+  pthread_t thread;
 } Job;
 
 bool
@@ -21,41 +24,47 @@ pel_export (const PelSnapshot *snapshot, const char *directory, GError **error)
   return ok && pel_results_commit (results, snapshot, error);
 }
 
-/* GTask hands a job over through locks that ThreadSanitizer cannot see. Touching this on both
- * sides shows it the order. */
-static atomic_int handovers;
-
-static void
-export_in_thread (GTask *task, void *object, void *data, GCancellable *cancellable)
+static void *
+run_job (void *data)
 {
-  atomic_fetch_add (&handovers, 1);
+  Job *job = data;
+  pel_export (job->snapshot, job->directory, &job->error);
+  pel_bell_ring (job->done);
+  return NULL;
+}
+
+static gboolean
+finish_job (void *data)
+{
   g_autofree Job *job = data;
-  GError *error = NULL;
-  const bool ok = pel_export (job->snapshot, job->directory, &error);
+  pthread_join (job->thread, NULL);
+  pel_bell_free (job->done);
   pel_snapshot_unref (job->snapshot);
   g_free (job->directory);
-  atomic_fetch_add (&handovers, 1);
-  if (ok)
-    g_task_return_boolean (task, true);
+  g_autoptr (GTask) task = job->task;
+  if (job->error != NULL)
+    g_task_return_error (task, job->error);
   else
-    g_task_return_error (task, error);
+    g_task_return_boolean (task, true);
+  return G_SOURCE_REMOVE;
 }
 
 void
 pel_export_async (PelSnapshot *snapshot, const char *directory, GAsyncReadyCallback callback,
                   void *user_data)
 {
-  g_autoptr (GTask) task = g_task_new (NULL, NULL, callback, user_data);
   Job *job = g_new (Job, 1);
-  *job = (Job){ pel_snapshot_ref (snapshot), g_strdup (directory) };
-  g_task_set_task_data (task, job, NULL);
-  atomic_fetch_add (&handovers, 1);
-  g_task_run_in_thread (task, export_in_thread);
+  *job = (Job){
+    .snapshot = pel_snapshot_ref (snapshot),
+    .directory = g_strdup (directory),
+    .task = g_task_new (NULL, NULL, callback, user_data),
+    .done = pel_bell_new (finish_job, job),
+  };
+  job->thread = pel_thread_start ("pelorus-export", run_job, job);
 }
 
 bool
 pel_export_finish (GAsyncResult *result, GError **error)
 {
-  atomic_fetch_add (&handovers, 1);
   return g_task_propagate_boolean (G_TASK (result), error);
 }

@@ -1,6 +1,6 @@
 #include "app/session/feeder.h"
 
-#include "app/session/monitor.h"
+#include "app/session/threads.h"
 
 #define QUEUE_ITEMS 512
 #define QUEUE_IMAGES 4

@@ -2,10 +2,10 @@ session_sources = files(
   'export.c',
   'feeder.c',
   'history.c',
-  'monitor.c',
   'pipeline.c',
   'session.c',
   'setup.c',
+  'threads.c',
   'worker.c',
 )
 session_deps = [devices_dep, dependency('threads')]

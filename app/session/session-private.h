@@ -1,9 +1,9 @@
 /* What the two sides of a session share. */
 #pragma once
 
-#include "app/session/monitor.h"
 #include "app/session/session.h"
 #include "app/session/setup.h"
+#include "app/session/threads.h"
 
 struct PelSession {
   /* Fixed before the worker starts. */
@@ -11,6 +11,8 @@ struct PelSession {
   PelRig *rig;
   const PelMethod *asked_method;
   GCancellable *cancellable;
+  PelSessionNotify notify;
+  void *user_data;
   GSource *notifier;
   pthread_t thread;
 

@@ -7,42 +7,20 @@
 #define SEEK_MARGIN_S 0.25
 #define MIN_SPEED 1e-3
 
-typedef struct {
-  GSource source;
-  PelSession *session;
-  PelSessionNotify notify;
-  void *user_data;
-} Notifier;
-
 static gboolean
-dispatch_notifier (GSource *source, GSourceFunc callback, void *data)
+notify_owner (void *data)
 {
-  const Notifier *notifier = (Notifier *) source;
-  g_source_set_ready_time (source, -1);
-  if (notifier->notify != NULL)
-    notifier->notify (notifier->session, notifier->user_data);
+  PelSession *session = data;
+  if (session->notify != NULL)
+    session->notify (session, session->user_data);
   return G_SOURCE_CONTINUE;
-}
-
-static GSource *
-notifier_new (PelSession *session, PelSessionNotify notify, void *user_data)
-{
-  static GSourceFuncs functions = { .dispatch = dispatch_notifier };
-  GSource *source = g_source_new (&functions, sizeof (Notifier));
-  Notifier *notifier = (Notifier *) source;
-  notifier->session = session;
-  notifier->notify = notify;
-  notifier->user_data = user_data;
-  g_source_set_priority (source, G_PRIORITY_DEFAULT_IDLE);
-  g_source_attach (source, g_main_context_get_thread_default ());
-  return source;
 }
 
 void
 pel_session_changed (PelSession *session)
 {
   pel_monitor_wake (&session->monitor);
-  g_source_set_ready_time (session->notifier, 0);
+  pel_bell_ring (session->notifier);
 }
 
 void
@@ -70,7 +48,9 @@ pel_session_new (const char *location, const PelRig *rig, const PelMethod *metho
     .rig = rig != NULL ? pel_rig_copy (rig) : NULL,
     .asked_method = method,
     .cancellable = g_cancellable_new (),
-    .notifier = notifier_new (session, notify, user_data),
+    .notify = notify,
+    .user_data = user_data,
+    .notifier = pel_bell_new (notify_owner, session),
     .monitor = PEL_MONITOR_INIT,
     .speed = 1,
     .setup.method = method != NULL ? method : pel_method_at (0),
@@ -89,8 +69,7 @@ pel_session_free (PelSession *session)
   g_cancellable_cancel (session->cancellable);
   pthread_join (session->thread, NULL);
 
-  g_source_destroy (session->notifier);
-  g_source_unref (session->notifier);
+  pel_bell_free (session->notifier);
   g_clear_pointer (&session->snapshot, pel_snapshot_unref);
   g_clear_pointer (&session->source, pel_source_free);
   g_clear_pointer (&session->rig, pel_rig_free);

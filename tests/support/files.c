@@ -2,6 +2,7 @@
 
 #include "devices/simulator/simulator.h"
 
+#include <ftw.h>
 #include <glib/gstdio.h>
 #include <inttypes.h>
 #include <spng.h>
@@ -10,20 +11,21 @@
 #define WIDTH_PX 160
 #define HEIGHT_PX 120
 
-void
-test_init_with_files (int *argc, char ***argv)
+static int
+remove_entry (const char *path, const struct stat *status, int type, struct FTW *place)
 {
-  g_test_init (argc, argv, G_TEST_OPTION_ISOLATE_DIRS, NULL);
+  return remove (path);
 }
 
 static void
 run_in_scratch_folder (const void *data)
 {
   g_autofree char *before = g_get_current_dir ();
-  g_assert_cmpint (g_mkdir_with_parents (g_get_user_cache_dir (), 0700), ==, 0);
-  g_assert_no_errno (g_chdir (g_get_user_cache_dir ()));
+  g_autofree char *folder = g_dir_make_tmp ("pelorus-test-XXXXXX", NULL);
+  g_assert_no_errno (g_chdir (folder));
   ((GTestFunc) data) ();
   g_assert_no_errno (g_chdir (before));
+  g_assert_no_errno (nftw (folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS));
 }
 
 void

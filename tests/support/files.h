@@ -12,9 +12,7 @@
 #define TEST_FRAMES 80
 #define TEST_IMU_SAMPLES 800
 
-/* g_test_init, with a scratch folder for each test as its working directory. */
-void test_init_with_files (int *argc, char ***argv);
-/* g_test_add_func for tests that use that folder. */
+/* Like g_test_add_func, with an empty scratch folder as the working directory. */
 void test_add_with_files (const char *path, GTestFunc test);
 
 /* Writes a EuRoC folder, with truth. */

@@ -231,7 +231,7 @@ int
 main (int argc, char **argv)
 {
   g_setenv ("LC_ALL", "C", true);
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/cli/usage", test_usage);
   test_add_with_files ("/cli/run", test_run);
   test_add_with_files ("/cli/span", test_span);

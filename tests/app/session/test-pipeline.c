@@ -175,7 +175,7 @@ test_tails_and_history (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/pipeline/frames-wait-for-the-imu", test_frames_wait_for_the_imu);
   test_add_with_files ("/pipeline/arrival-does-not-matter", test_arrival_does_not_matter);
   test_add_with_files ("/pipeline/imu-long-before-the-camera", test_imu_long_before_the_camera);

@@ -274,7 +274,7 @@ test_export_in_background (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/session/same-bytes-however-played", test_same_bytes_however_played);
   test_add_with_files ("/session/settings-act-on-the-next-frame",
                        test_settings_act_on_the_next_frame);

@@ -128,7 +128,7 @@ test_damage (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/image-file/formats", test_formats);
   test_add_with_files ("/image-file/depth-is-fitted", test_depth_is_fitted);
   test_add_with_files ("/image-file/faults", test_faults);

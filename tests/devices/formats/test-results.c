@@ -75,7 +75,7 @@ test_abandoned (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/results/contents", test_contents);
   test_add_with_files ("/results/abandoned", test_abandoned);
   return g_test_run ();

@@ -182,7 +182,7 @@ test_mutations (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/rig-file/round-trip", test_round_trip);
   test_add_with_files ("/rig-file/overlay", test_overlay);
   test_add_with_files ("/rig-file/hand-written", test_hand_written);

@@ -146,7 +146,7 @@ test_mutations (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/table/dialects", test_dialects);
   test_add_with_files ("/table/utf16", test_utf16);
   test_add_with_files ("/table/faults", test_faults);

@@ -286,7 +286,7 @@ test_mutations (void)
 int
 main (int argc, char **argv)
 {
-  test_init_with_files (&argc, &argv);
+  g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/euroc/layouts", test_layouts);
   test_add_with_files ("/euroc/seek", test_seek);
   test_add_with_files ("/euroc/frames-are-composed", test_frames_are_composed);

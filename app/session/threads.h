@@ -1,4 +1,5 @@
-/* A lock with its condition. It is pthreads' because ThreadSanitizer cannot see GLib's. */
+/* Threads, and ways for them to meet. They are pthreads' because ThreadSanitizer cannot see GLib's
+ * locks. */
 #pragma once
 
 #include <glib.h>
@@ -53,6 +54,12 @@ bool pel_monitor_wait_until (PelMonitor *monitor, int64_t deadline_us);
 
 /* Like g_thread_new, it aborts if the system has no thread to give. */
 pthread_t pel_thread_start (const char *name, void *(*run) (void *), void *data);
+
+/* Calls `callback` at idle priority in the caller's thread-default context, once for any number of
+ * rings from any thread. The callback may free the bell. */
+GSource *pel_bell_new (GSourceFunc callback, void *data);
+void pel_bell_ring (GSource *bell);
+void pel_bell_free (GSource *bell);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelMonitor, pel_monitor_unlock)
 
