@@ -80,7 +80,7 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     .help = N_("How many corners to keep tracking, spread over a uniform grid.") },
   [PEL_PARAM_CORNER_QUALITY] = {
     "corners.quality", N_("Minimum quality"), "",
-    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 1e-4, 0.5, 0.005, true,
+    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 1e-4, 0.5, 0.01, true,
     .help = N_("Weakest corner to accept, as a fraction of the strongest.") },
   [PEL_PARAM_CORNER_SPACING] = {
     "corners.spacing_px", N_("Minimum spacing"), "px",

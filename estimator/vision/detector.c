@@ -25,6 +25,7 @@ typedef struct {
   int resting_images; /* before it is scanned again */
   int occupancy;      /* this and the rest are for the current image */
   bool scanned;
+  float ceiling; /* scores from here up were offered by an earlier scan */
   int next, candidate_count;
   Candidate candidates[CANDIDATES_PER_CELL]; /* strongest first */
 } Cell;
@@ -124,6 +125,7 @@ begin_image (const Search *search)
   for (int i = 0; i < finder->columns * finder->rows; i++) {
     Cell *cell = &finder->cells[i];
     cell->occupancy = cell->next = cell->candidate_count = 0;
+    cell->ceiling = INFINITY;
     cell->scanned = cell->resting_images > 0;
     cell->resting_images -= cell->scanned;
     finder->strongest = MAX (finder->strongest, cell->strongest);
@@ -141,9 +143,11 @@ static float
 score_floor (const Search *search)
 {
   const float kappa = search->finder->kappa;
-  const float noise =
-      kappa > 0 ? NOISE_EIGENVALUE * NOISE_EIGENVALUE * (1 - 4 * kappa) : NOISE_EIGENVALUE;
-  return MAX (noise, search->options->quality * search->finder->strongest);
+  const float quality = search->options->quality, strongest = search->finder->strongest;
+  if (kappa > 0) /* Harris's score is a product of two eigenvalues */
+    return MAX (NOISE_EIGENVALUE * NOISE_EIGENVALUE * (1 - 4 * kappa),
+                quality * quality * strongest);
+  return MAX (NOISE_EIGENVALUE, quality * strongest);
 }
 
 bool
@@ -207,8 +211,9 @@ scan_tile (const Search *search, Cell *cell, Box box)
   for (int i = 0; i < peak_count; i++) {
     const float *peak = &finder->scores[finder->peaks[i]];
     cell->strongest = MAX (cell->strongest, *peak);
-    if (cell->candidate_count == CANDIDATES_PER_CELL
-        && *peak <= cell->candidates[CANDIDATES_PER_CELL - 1].score)
+    if (*peak >= cell->ceiling
+        || (cell->candidate_count == CANDIDATES_PER_CELL
+            && *peak <= cell->candidates[CANDIDATES_PER_CELL - 1].score))
       continue;
     const int x = left + finder->peaks[i] % PEL_TILE_SIDE;
     const int y = top + finder->peaks[i] / PEL_TILE_SIDE;
@@ -225,6 +230,7 @@ scan_cell (const Search *search, Cell *cell)
   const Box box = cell_box (search->finder, cell);
   cell->scanned = true;
   cell->strongest = 0;
+  cell->next = cell->candidate_count = 0;
   cell->resting_images = BARREN_IMAGES; /* until it yields a corner */
   for (int y = box.top; y < box.bottom; y += TILE_INTERIOR)
     for (int x = box.left; x < box.right; x += TILE_INTERIOR)
@@ -249,8 +255,12 @@ take_corner (Search *search, Cell *cell)
       search->points_px[search->count++] = candidate.position_px;
       cell->occupancy++;
       cell->resting_images = 0;
-      return;
+      break;
     }
+  }
+  if (cell->next == CANDIDATES_PER_CELL && cell->resting_images == 0) { /* there may be more */
+    cell->scanned = false;
+    cell->ceiling = cell->candidates[CANDIDATES_PER_CELL - 1].score;
   }
 }
 
@@ -260,7 +270,8 @@ is_exhausted (const Cell *cell)
   return cell->scanned && cell->next == cell->candidate_count;
 }
 
-/* Queues the emptiest cells that may still yield a corner, strongest offer first. */
+/* Queues the emptiest cells that have a corner to offer, strongest first, and returns how many.
+ * Returns -1 once every cell is exhausted. */
 static int
 queue_emptiest (const Search *search)
 {

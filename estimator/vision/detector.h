@@ -4,10 +4,11 @@
 #include "estimator/params.h"
 #include "estimator/vision/pyramid.h"
 
+/* A corner's strength is its smaller eigenvalue, or the square root of its Harris score. */
 typedef struct {
   PelDetector detector;
   float harris_kappa;
-  float quality;    /* the weakest score accepted, as a fraction of the strongest */
+  float quality;    /* the weakest strength accepted, as a fraction of the strongest */
   float spacing_px; /* the least distance between corners */
   float margin_px;  /* the least distance from the image's edge */
   int count;        /* how many corners the image should hold */

@@ -8,7 +8,7 @@
 /* Assumed across the longer side of an uncalibrated camera, for the outlier test alone. */
 #define NOMINAL_FOV_RAD (70 * PEL_RAD_PER_DEG)
 /* The least PelTemplate.texture of a new track. */
-#define MIN_TEXTURE 1.5F
+#define MIN_TEXTURE 1.0F
 /* Of two tracks that come within this share of the spacing, the younger ends. */
 #define MERGE_SPACING 0.4F
 /* Detection waits until this share of the tracks is missing, so that its cost is shared. */
@@ -16,9 +16,14 @@
 /* A search that starts this near to a failed one would fail too. */
 #define SAME_START_PX 0.7F
 /* Slow sliding shows only over several images, so tracks are also compared with a checkpoint. */
-#define CHECKPOINT_IMAGES ((int) 5)
+#define CHECKPOINT_IMAGES 5
 /* If more seem to slide, it is the fit over the longer baseline that failed. */
 #define MAX_SLIDING_SHARE 0.08
+/* When more than this share of tracks is rejected image after image, the lens model is at fault
+ * rather than the tracks, and the outlier distance slowly grows, up to the limit. */
+#define USUAL_OUTLIER_SHARE 0.025
+#define LENIENCY_STEP 1.05
+#define MAX_LENIENCY 6
 
 typedef struct {
   PelFeature feature;
@@ -37,6 +42,7 @@ struct PelFrontEnd {
   PelPyramid previous, current;
   uint32_t last_id;
   int images_since_checkpoint;
+  double leniency;
 
   /* Live tracks, by rising id. Entries past `count` keep their anchors for reuse. */
   int count, anchor_count;
@@ -57,6 +63,7 @@ PelFrontEnd *
 pel_front_end_new (const PelSettings *settings)
 {
   PelFrontEnd *self = g_new0 (PelFrontEnd, 1);
+  self->leniency = 1;
   self->finder = pel_corner_finder_new ();
   pel_front_end_configure (self, settings);
   return self;
@@ -83,9 +90,6 @@ void
 pel_front_end_configure (PelFrontEnd *self, const PelSettings *settings)
 {
   self->settings = *settings;
-  self->predictor.rays_are_stale = true;
-  for (int i = 0; i < self->count; i++)
-    self->tracks[i].has_checkpoint = false;
   while (self->anchor_count < wanted_count (self))
     self->tracks[self->anchor_count++].anchor =
         g_aligned_alloc0 (1, sizeof (PelAnchor), _Alignof(PelAnchor));
@@ -148,7 +152,7 @@ attempt (PelFrontEnd *self, int index, PelGuess guess)
 static void
 follow_tracks (PelFrontEnd *self)
 {
-  PelPredictor *predictor = &self->predictor;
+  const PelPredictor *predictor = &self->predictor;
   const PelTrackMotion *motions = self->motions;
   int found = 0;
   for (int i = 0; i < self->count; i++) {
@@ -184,7 +188,7 @@ mark_outliers (PelFrontEnd *self, bool since_checkpoint)
     tested[count++] = track;
   }
   const PelCamera *camera = &self->predictor.camera;
-  const double threshold_px = setting (self, PEL_PARAM_OUTLIER_THRESHOLD);
+  const double threshold_px = self->leniency * setting (self, PEL_PARAM_OUTLIER_THRESHOLD);
   bool is_outlier[PEL_MAX_FEATURES];
   pel_two_view_find_outliers (self->pairs, count,
                               threshold_px / sqrt (camera->fx_px * camera->fy_px), &self->random,
@@ -192,8 +196,12 @@ mark_outliers (PelFrontEnd *self, bool since_checkpoint)
   int outliers = 0;
   for (int i = 0; i < count; i++)
     outliers += is_outlier[i];
-  if (since_checkpoint && outliers > MAX_SLIDING_SHARE * count)
+  if (!since_checkpoint) {
+    const double step = outliers > USUAL_OUTLIER_SHARE * count ? LENIENCY_STEP : 1 / LENIENCY_STEP;
+    self->leniency = CLAMP (self->leniency * step, 1, MAX_LENIENCY);
+  } else if (outliers > MAX_SLIDING_SHARE * count) {
     return;
+  }
   for (int i = 0; i < count; i++)
     tested[i]->feature.rejected |= is_outlier[i];
 }
@@ -202,9 +210,11 @@ static void
 check_geometry (PelFrontEnd *self)
 {
   mark_outliers (self, false);
-  if (++self->images_since_checkpoint < CHECKPOINT_IMAGES)
-    return;
-  mark_outliers (self, true);
+  if (!self->predictor.camera_changed) {
+    if (++self->images_since_checkpoint < CHECKPOINT_IMAGES)
+      return;
+    mark_outliers (self, true);
+  }
   self->images_since_checkpoint = 0;
   for (int i = 0; i < self->count; i++) {
     self->tracks[i].has_checkpoint = self->motions[i].has_rays;

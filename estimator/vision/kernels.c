@@ -176,20 +176,20 @@ correlate (int32_t sums[PEL_SUM_COUNT], const PelGradientPatch *reference, const
   sums[PEL_SUM_DY] = dot (patch, &reference->dy);
 }
 
-static void
-correlate_ramps (int32_t sums[2], const PelPatch *gradient, const PelPatch *patch)
+void
+pel_patch_ramp (PelPatch *restrict out, const PelPatch *patch, bool along_x)
 {
-  PelPatch by_x, by_y;
+  static const int16_t ramp[SIDE] = {
+    -15, -13, -11, -9, -7, -5, -3, -1, 1, 3, 5, 7, 9, 11, 13, 15
+  };
   for (int row = 0; row < SIDE; row++) {
 #pragma GCC unroll 1
     for (int column = 0; column < SIDE; column++) {
       const int i = row * SIDE + column;
-      by_x.at[i] = pel_patch_ramp (gradient->at[i], column);
-      by_y.at[i] = pel_patch_ramp (gradient->at[i], row);
+      const int16_t factor = (int16_t) (along_x ? ramp[column] : ramp[row]);
+      out->at[i] = (int16_t) ((int16_t) (patch->at[i] * factor + 8) >> 4);
     }
   }
-  sums[0] = dot (patch, &by_x);
-  sums[1] = dot (patch, &by_y);
 }
 
 static void
@@ -197,8 +197,11 @@ correlate_affine (int32_t sums[PEL_SUM_COUNT], const PelGradientPatch *reference
                   const PelPatch *patch)
 {
   correlate (sums, reference, patch);
-  correlate_ramps (&sums[PEL_SUM_DX_X], &reference->dx, patch);
-  correlate_ramps (&sums[PEL_SUM_DY_X], &reference->dy, patch);
+  for (int i = 0; i < 4; i++) {
+    PelPatch ramped;
+    pel_patch_ramp (&ramped, i < 2 ? &reference->dx : &reference->dy, i % 2 == 0);
+    sums[PEL_SUM_DX_X + i] = dot (patch, &ramped);
+  }
 }
 
 const PelKernels *

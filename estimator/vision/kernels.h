@@ -1,6 +1,7 @@
 /* The hot loops. Every table gives bit-identical results on one machine. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -34,7 +35,7 @@ typedef struct {
   int32_t y, y_per_column, y_per_row;
 } PelLattice;
 
-/* What `correlate` multiplies a patch by before summing. X and Y are pel_patch_ramp. */
+/* What `correlate` multiplies a patch by before summing. For X and Y, see pel_patch_ramp. */
 enum {
   PEL_SUM_ONE,
   PEL_SUM_SELF,
@@ -48,12 +49,8 @@ enum {
   PEL_SUM_COUNT,
 };
 
-/* `value` times the distance of a row or column from the patch's centre, in half-sides. */
-static inline int16_t
-pel_patch_ramp (int16_t value, int index)
-{
-  return (int16_t) ((int16_t) (value * (2 * index - (PEL_PATCH_SIDE - 1)) + 8) >> 4);
-}
+/* Multiplies each value by its X or Y: its distance from the patch's centre, in half-sides. */
+void pel_patch_ramp (PelPatch *restrict out, const PelPatch *patch, bool along_x);
 
 typedef struct {
   const char *name;

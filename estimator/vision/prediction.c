@@ -3,10 +3,12 @@
 #include "estimator/math/stats.h"
 
 #define NEIGHBOURS 3
+#define NEIGHBOUR_LEVEL 2
 /* The share of a newly measured strain that enters a track's running mean. */
 #define STRAIN_GAIN 0.3F
-#define PENALTY_GAIN 0.2F
+/* The gyro is set aside while its predictions miss by this much more, in a running mean. */
 #define MAX_PENALTY_PX 1.0F
+#define PENALTY_GAIN 0.2F
 /* The miss that a search from level 1 safely covers. Each further level doubles it. */
 #define REACH_PX 4.0
 /* The past says little about longer intervals than this. */
@@ -40,17 +42,28 @@ unproject (const PelPredictor *predictor, Vec2 position_px, Vec3 *ray)
   return pel_camera_unproject (&predictor->camera, position_px.x, position_px.y, ray);
 }
 
+static bool
+is_same_camera (const PelCamera *a, const PelCamera *b)
+{
+  bool same = a->lens == b->lens && a->fx_px == b->fx_px && a->fy_px == b->fy_px
+              && a->cx_px == b->cx_px && a->cy_px == b->cy_px;
+  for (int i = 0; i < PEL_DISTORTION_COUNT; i++)
+    same = same && a->distortion[i] == b->distortion[i];
+  return same;
+}
+
 void
 pel_predictor_begin (PelPredictor *predictor, const PelCamera *camera, double interval_s,
                      const Mat3 *R_current_from_previous, PelTrackMotion *motions, int count)
 {
+  predictor->camera_changed = !is_same_camera (camera, &predictor->camera);
   predictor->camera = *camera;
   predictor->interval_s = (float) CLAMP (interval_s, MIN_INTERVAL_S, MAX_INTERVAL_S);
   predictor->had_rotation = predictor->has_rotation;
   predictor->has_rotation = R_current_from_previous != NULL;
   predictor->uses_gyro = predictor->has_rotation && predictor->gyro_penalty_px < MAX_PENALTY_PX;
   for (PelTrackMotion *motion = motions; motion < motions + count; motion++) {
-    if (predictor->rays_are_stale || !motion->has_rays)
+    if (predictor->camera_changed || !motion->has_rays)
       motion->has_rays = unproject (predictor, motion->position_px, &motion->rays.after);
     motion->rays.before = motion->rays.after;
     motion->previous_px = motion->position_px;
@@ -61,9 +74,9 @@ pel_predictor_begin (PelPredictor *predictor, const PelCamera *camera, double in
         || !turn (camera, *R_current_from_previous, motion->rays.before, &motion->turned))
       motion->turned = (PelWarp){ motion->position_px, MAT2_IDENTITY };
   }
-  predictor->rays_are_stale = false;
 }
 
+/* Where `motion` goes if it has the flow of `flows`: itself or a neighbour. */
 static PelWarp
 extrapolate (const PelPredictor *predictor, const PelTrackMotion *motion, bool with_gyro,
              const PelTrackMotion *flows)
@@ -135,7 +148,7 @@ pel_predictor_guess_from_neighbours (const PelPredictor *predictor, const PelTra
   if (neighbour == NULL)
     return false;
   const PelWarp warp = extrapolate (predictor, motion, predictor->uses_gyro, neighbour);
-  *guess = (PelGuess){ warp.centre_px, warp.shape, (int) 2 };
+  *guess = (PelGuess){ warp.centre_px, warp.shape, NEIGHBOUR_LEVEL };
   return true;
 }
 

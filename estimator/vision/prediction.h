@@ -28,7 +28,7 @@ typedef struct {
 /* Start from a zeroed value. */
 typedef struct {
   PelCamera camera;
-  bool rays_are_stale; /* set this when the camera may have changed */
+  bool camera_changed; /* since the last pair, so that rays kept from before are void */
   float interval_s;
   bool has_rotation, had_rotation, uses_gyro;
   float gyro_penalty_px; /* by how much the gyro has lately made predictions worse */

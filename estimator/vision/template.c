@@ -30,8 +30,8 @@ sample (const PelPyramid *pyramid, int level_index, PelWarp *warp, PelPatch *pat
   const PelLevel *level = &pyramid->levels[level_index];
   const Mat2 a = warp->shape;
   const float r = PEL_PATCH_RADIUS_PX, spare_px = PEL_LEVEL_BORDER_PX - 2;
-  const Vec2 margin_px = { r * (fabsf (a.xx) + fabsf (a.xy)) - spare_px,
-                           r * (fabsf (a.yx) + fabsf (a.yy)) - spare_px };
+  const Vec2 margin_px = { r * MAX (1, fabsf (a.xx) + fabsf (a.xy)) - spare_px,
+                           r * MAX (1, fabsf (a.yx) + fabsf (a.yy)) - spare_px };
   if (!pel_level_contains (level, warp->centre_px, margin_px))
     return false;
 
@@ -75,9 +75,7 @@ basis_patch (const PelGradientPatch *patch, int index, PelPatch *scratch)
   if (index < PEL_ALIGN_SHIFT)
     return index == 0 ? &patch->dx : &patch->dy;
   const PelPatch *gradient = PEL_SUM_DX + index < PEL_SUM_DY_X ? &patch->dx : &patch->dy;
-  const int shift = index % 2 == 0 ? 0 : 4;
-  for (int i = 0; i < PEL_PATCH_AREA; i++)
-    scratch->at[i] = pel_patch_ramp (gradient->at[i], (i >> shift) & (PEL_PATCH_SIDE - 1));
+  pel_patch_ramp (scratch, gradient, index % 2 == 0);
   return scratch;
 }
 

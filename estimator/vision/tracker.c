@@ -31,7 +31,8 @@ pel_track_coarsely (const PelPyramid *from, const PelPyramid *to, Vec2 from_px, 
 {
   const Mat2 shape =
       is_nearly_identity (guess.deformation) ? MAT2_IDENTITY : mat2_inverse (guess.deformation);
-  for (int level = MIN (guess.level, to->level_count - 1); level > 0; level--) {
+  const int coarsest = MIN (from->level_count, to->level_count) - 1;
+  for (int level = MIN (guess.level, coarsest); level > 0; level--) {
     const PelWarp source = { pel_pyramid_rescale (from_px, level), shape };
     PelWarp warp = { pel_pyramid_rescale (guess.position_px, level), MAT2_IDENTITY };
     PelTemplate template;
@@ -90,7 +91,7 @@ static bool
 leads_back (const PelPyramid *from, const PelPyramid *to, Vec2 from_px, Vec2 to_px,
             Mat2 deformation)
 {
-  const PelGuess guess = { from_px, mat2_inverse (deformation), (int) 0 };
+  const PelGuess guess = { from_px, mat2_inverse (deformation), 0 };
   Vec2 back_px;
   return pel_track_point (to, from, to_px, guess, &back_px)
          && vec2_distance (back_px, from_px) < MAX_RETURN_ERROR_PX;

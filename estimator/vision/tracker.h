@@ -22,8 +22,6 @@ typedef struct {
   int misfits;  /* images in a row that the template did not fit */
 } PelAnchor;
 
-/* All pairs of pyramids are of one size. */
-
 /* Pyramidal Lucas-Kanade. Returns false if the point is lost. */
 bool pel_track_point (const PelPyramid *from, const PelPyramid *to, Vec2 from_px, PelGuess guess,
                       Vec2 *to_px);

@@ -17,10 +17,11 @@
 #define ROTATION_TRIALS 8
 /* The threshold is at least this many median errors. */
 #define THRESHOLD_PER_MEDIAN 5
-/* Parallax below this share of the threshold is noise, and gives no direction of travel. */
+/* Parallax is only noise below this many median errors, or below this share of the threshold. */
+#define NOISE_PER_MEDIAN 3
+#define MIN_NOISE_SHARE 0.05
 /* Bounds the weight of rays along the direction of travel, whose epipolar plane is undefined. */
 #define EPIPOLE_SOFTENING 1e-3
-#define NO_PARALLAX 0.1
 
 typedef struct {
   Mat3 R_after_from_before;
@@ -56,6 +57,22 @@ draw (const PelRayPair *pairs, int count, PelRandom *random, PelRayPair *sample,
   }
 }
 
+/* One Gauss-Newton step on the parallax of the pairs within `limit_rad`. */
+static Mat3
+improve_rotation (Mat3 R, const PelRayPair *pairs, int count, double limit_rad)
+{
+  Mat3 scatter = { 0 }, inverse;
+  Vec3 torque = { 0 };
+  for (int i = 0; i < count; i++)
+    if (parallax_squared (R, &pairs[i]) < limit_rad * limit_rad) {
+      const Vec3 turned = mat3_apply (R, pairs[i].before);
+      scatter = mat3_add_scaled (scatter, mat3_outer (turned, turned), -1);
+      torque = vec3_add (torque, vec3_cross (turned, pairs[i].after));
+    }
+  const Mat3 hessian = mat3_add_scaled (scatter, mat3_identity (), 1e-6 - mat3_trace (scatter));
+  return mat3_invert (hessian, &inverse) ? mat3_mul (so3_exp (mat3_apply (inverse, torque)), R) : R;
+}
+
 /* The pure rotation that explains most. */
 static Mat3
 fit_rotation (const PelRayPair *pairs, int count, double threshold_rad, PelRandom *random)
@@ -77,7 +94,7 @@ fit_rotation (const PelRayPair *pairs, int count, double threshold_rad, PelRando
       best = R;
     }
   }
-  return best;
+  return improve_rotation (best, pairs, count, threshold_rad);
 }
 
 /* The square of the angle between the second ray and its epipolar plane. */
@@ -190,15 +207,16 @@ pel_two_view_find_outliers (const PelRayPair *pairs, int count, double threshold
   double errors[PEL_MAX_FEATURES];
   for (int i = 0; i < count; i++)
     errors[i] = epipolar_error_squared (&motion, &pairs[i]);
-  const double limit_rad = fmax (
-      threshold_rad, THRESHOLD_PER_MEDIAN * sqrt (pel_quantile (errors, (size_t) count, 0.5)));
+  const double median_rad = sqrt (pel_quantile (errors, (size_t) count, 0.5));
+  const double limit_rad = fmax (threshold_rad, THRESHOLD_PER_MEDIAN * median_rad);
+  const double noise_rad = fmax (MIN_NOISE_SHARE * threshold_rad, NOISE_PER_MEDIAN * median_rad);
   const double limit = limit_rad * limit_rad;
 
   int without_parallax = 0, explained_by_travel = 0;
   for (int i = 0; i < count; i++) {
     const double parallax = parallax_squared (R, &pairs[i]);
     is_outlier[i] = epipolar_error_squared (&motion, &pairs[i]) > limit;
-    without_parallax += parallax < NO_PARALLAX * NO_PARALLAX * limit;
+    without_parallax += parallax < noise_rad * noise_rad;
     explained_by_travel += parallax > limit && !is_outlier[i];
   }
   /* At rest or in pure rotation the direction of travel is free, and bends to fit a few outliers.
