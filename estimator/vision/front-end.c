@@ -54,58 +54,58 @@ struct PelFrontEnd {
 };
 
 static double
-setting (const PelFrontEnd *self, PelParamId id)
+setting (const PelFrontEnd *front_end, PelParamId id)
 {
-  return pel_settings_get (&self->settings, id);
+  return pel_settings_get (&front_end->settings, id);
 }
 
 PelFrontEnd *
 pel_front_end_new (const PelSettings *settings)
 {
-  PelFrontEnd *self = g_new0 (PelFrontEnd, 1);
-  self->leniency = 1;
-  self->finder = pel_corner_finder_new ();
-  pel_front_end_configure (self, settings);
-  return self;
+  PelFrontEnd *front_end = g_new0 (PelFrontEnd, 1);
+  front_end->leniency = 1;
+  front_end->finder = pel_corner_finder_new ();
+  pel_front_end_configure (front_end, settings);
+  return front_end;
 }
 
 void
-pel_front_end_free (PelFrontEnd *self)
+pel_front_end_free (PelFrontEnd *front_end)
 {
-  for (int i = 0; i < self->anchor_count; i++)
-    g_aligned_free (self->tracks[i].anchor);
-  pel_corner_finder_free (self->finder);
-  pel_pyramid_clear (&self->previous);
-  pel_pyramid_clear (&self->current);
-  g_free (self);
+  for (int i = 0; i < front_end->anchor_count; i++)
+    g_aligned_free (front_end->tracks[i].anchor);
+  pel_corner_finder_free (front_end->finder);
+  pel_pyramid_clear (&front_end->previous);
+  pel_pyramid_clear (&front_end->current);
+  g_free (front_end);
 }
 
 static int
-wanted_count (const PelFrontEnd *self)
+wanted_count (const PelFrontEnd *front_end)
 {
-  return (int) CLAMP (setting (self, PEL_PARAM_MAX_CORNERS), 0, PEL_MAX_FEATURES);
+  return (int) CLAMP (setting (front_end, PEL_PARAM_MAX_CORNERS), 0, PEL_MAX_FEATURES);
 }
 
 void
-pel_front_end_configure (PelFrontEnd *self, const PelSettings *settings)
+pel_front_end_configure (PelFrontEnd *front_end, const PelSettings *settings)
 {
-  self->settings = *settings;
-  while (self->anchor_count < wanted_count (self))
-    self->tracks[self->anchor_count++].anchor =
+  front_end->settings = *settings;
+  while (front_end->anchor_count < wanted_count (front_end))
+    front_end->tracks[front_end->anchor_count++].anchor =
         g_aligned_alloc0 (1, sizeof (PelAnchor), _Alignof(PelAnchor));
 }
 
 void
-pel_front_end_add_imu (PelFrontEnd *self, int64_t time_ns, const PelImu *imu)
+pel_front_end_add_imu (PelFrontEnd *front_end, int64_t time_ns, const PelImu *imu)
 {
-  pel_gyro_log_add (&self->gyro, time_ns, imu->gyro_radps);
+  pel_gyro_log_add (&front_end->gyro, time_ns, imu->gyro_radps);
 }
 
 /* Returns false, and a nominal camera, unless the calibration describes this image. */
 static bool
-choose_camera (const PelFrontEnd *self, const PelImage *image, PelCamera *camera)
+choose_camera (const PelFrontEnd *front_end, const PelImage *image, PelCamera *camera)
 {
-  *camera = self->settings.calibration.camera;
+  *camera = front_end->settings.calibration.camera;
   if (camera->fx_px > 0 && camera->fy_px > 0 && camera->width_px == image->width_px
       && camera->height_px == image->height_px)
     return true;
@@ -116,14 +116,14 @@ choose_camera (const PelFrontEnd *self, const PelImage *image, PelCamera *camera
 }
 
 static bool
-measure_rotation (const PelFrontEnd *self, int64_t time_ns, Mat3 *R_current_from_previous)
+measure_rotation (const PelFrontEnd *front_end, int64_t time_ns, Mat3 *R_current_from_previous)
 {
-  const PelCalibration *calibration = &self->settings.calibration;
+  const PelCalibration *calibration = &front_end->settings.calibration;
   const int64_t offset_ns = pel_nanoseconds (calibration->time_offset_s);
   Mat3 R_body;
-  if (setting (self, PEL_PARAM_GYRO_PREDICTION) == 0
+  if (setting (front_end, PEL_PARAM_GYRO_PREDICTION) == 0
       || !(mat3_determinant (calibration->T_body_from_cam.R) > 0.5)
-      || !pel_gyro_log_rotation (&self->gyro, self->features.time_ns + offset_ns,
+      || !pel_gyro_log_rotation (&front_end->gyro, front_end->features.time_ns + offset_ns,
                                  time_ns + offset_ns, &R_body))
     return false;
   *R_current_from_previous =
@@ -132,73 +132,75 @@ measure_rotation (const PelFrontEnd *self, int64_t time_ns, Mat3 *R_current_from
 }
 
 static bool
-attempt (PelFrontEnd *self, int index, PelGuess guess)
+attempt (PelFrontEnd *front_end, int index, PelGuess guess)
 {
-  Track *track = &self->tracks[index];
+  Track *track = &front_end->tracks[index];
   PelAnchor *anchor = track->anchor;
-  guess = pel_track_coarsely (&self->previous, &self->current, anchor->warp.centre_px, guess);
+  guess =
+      pel_track_coarsely (&front_end->previous, &front_end->current, anchor->warp.centre_px, guess);
   if (vec2_distance (guess.position_px, track->tried_px) < SAME_START_PX)
     return false;
   track->tried_px = guess.position_px;
   Mat2 deformation;
-  if (!pel_anchor_track (anchor, &self->previous, &self->current, guess, &deformation))
+  if (!pel_anchor_track (anchor, &front_end->previous, &front_end->current, guess, &deformation))
     return false;
-  pel_predictor_observe (&self->predictor, &self->motions[index], anchor->warp.centre_px,
+  pel_predictor_observe (&front_end->predictor, &front_end->motions[index], anchor->warp.centre_px,
                          deformation);
   return true;
 }
 
 /* Each track is sought where its own past puts it, and failing that where its neighbours went. */
 static void
-follow_tracks (PelFrontEnd *self)
+follow_tracks (PelFrontEnd *front_end)
 {
-  const PelPredictor *predictor = &self->predictor;
-  const PelTrackMotion *motions = self->motions;
+  const PelPredictor *predictor = &front_end->predictor;
+  const PelTrackMotion *motions = front_end->motions;
   int found = 0;
-  for (int i = 0; i < self->count; i++) {
-    self->tracks[i].tried_px = (Vec2){ INFINITY, INFINITY };
-    found += attempt (self, i, pel_predictor_guess (predictor, &motions[i]));
+  for (int i = 0; i < front_end->count; i++) {
+    front_end->tracks[i].tried_px = (Vec2){ INFINITY, INFINITY };
+    found += attempt (front_end, i, pel_predictor_guess (predictor, &motions[i]));
   }
-  if (found < self->count / 2)
-    for (int i = 0; i < self->count; i++)
+  if (found < front_end->count / 2)
+    for (int i = 0; i < front_end->count; i++)
       if (!motions[i].found)
-        attempt (self, i, pel_predictor_guess_afresh (predictor, &motions[i]));
-  for (int i = 0; i < self->count; i++) {
+        attempt (front_end, i, pel_predictor_guess_afresh (predictor, &motions[i]));
+  for (int i = 0; i < front_end->count; i++) {
     PelGuess guess;
     if (!motions[i].found
-        && pel_predictor_guess_from_neighbours (predictor, motions, self->count, i, &guess))
-      attempt (self, i, guess);
+        && pel_predictor_guess_from_neighbours (predictor, motions, front_end->count, i, &guess))
+      attempt (front_end, i, guess);
   }
 }
 
 /* Tests the tracks against the image before, or against the checkpoint. */
 static void
-mark_outliers (PelFrontEnd *self, bool since_checkpoint)
+mark_outliers (PelFrontEnd *front_end, bool since_checkpoint)
 {
   Track *tested[PEL_MAX_FEATURES];
   int count = 0;
-  for (int i = 0; i < self->count; i++) {
-    Track *track = &self->tracks[i];
-    const PelTrackMotion *motion = &self->motions[i];
+  for (int i = 0; i < front_end->count; i++) {
+    Track *track = &front_end->tracks[i];
+    const PelTrackMotion *motion = &front_end->motions[i];
     if (!motion->found || !motion->has_rays || (since_checkpoint && !track->has_checkpoint))
       continue;
-    self->pairs[count] =
+    front_end->pairs[count] =
         (PelRayPair){ since_checkpoint ? track->checkpoint_ray : motion->rays.before,
                       motion->rays.after };
     tested[count++] = track;
   }
-  const PelCamera *camera = &self->predictor.camera;
-  const double threshold_px = self->leniency * setting (self, PEL_PARAM_OUTLIER_THRESHOLD);
+  const PelCamera *camera = &front_end->predictor.camera;
+  const double threshold_px =
+      front_end->leniency * setting (front_end, PEL_PARAM_OUTLIER_THRESHOLD);
   bool is_outlier[PEL_MAX_FEATURES];
-  pel_two_view_find_outliers (self->pairs, count,
-                              threshold_px / sqrt (camera->fx_px * camera->fy_px), &self->random,
-                              is_outlier);
+  pel_two_view_find_outliers (front_end->pairs, count,
+                              threshold_px / sqrt (camera->fx_px * camera->fy_px),
+                              &front_end->random, is_outlier);
   int outliers = 0;
   for (int i = 0; i < count; i++)
     outliers += is_outlier[i];
   if (!since_checkpoint) {
     const double step = outliers > USUAL_OUTLIER_SHARE * count ? LENIENCY_STEP : 1 / LENIENCY_STEP;
-    self->leniency = CLAMP (self->leniency * step, 1, MAX_LENIENCY);
+    front_end->leniency = CLAMP (front_end->leniency * step, 1, MAX_LENIENCY);
   } else if (outliers > MAX_SLIDING_SHARE * count) {
     return;
   }
@@ -207,110 +209,113 @@ mark_outliers (PelFrontEnd *self, bool since_checkpoint)
 }
 
 static void
-check_geometry (PelFrontEnd *self)
+check_geometry (PelFrontEnd *front_end)
 {
-  mark_outliers (self, false);
-  if (!self->predictor.camera_changed) {
-    if (++self->images_since_checkpoint < CHECKPOINT_IMAGES)
+  mark_outliers (front_end, false);
+  if (!front_end->predictor.camera_changed) {
+    if (++front_end->images_since_checkpoint < CHECKPOINT_IMAGES)
       return;
-    mark_outliers (self, true);
+    mark_outliers (front_end, true);
   }
-  self->images_since_checkpoint = 0;
-  for (int i = 0; i < self->count; i++) {
-    self->tracks[i].has_checkpoint = self->motions[i].has_rays;
-    self->tracks[i].checkpoint_ray = self->motions[i].rays.after;
+  front_end->images_since_checkpoint = 0;
+  for (int i = 0; i < front_end->count; i++) {
+    front_end->tracks[i].has_checkpoint = front_end->motions[i].has_rays;
+    front_end->tracks[i].checkpoint_ray = front_end->motions[i].rays.after;
   }
 }
 
 static void
-publish (PelFrontEnd *self, Track *track)
+publish (PelFrontEnd *front_end, Track *track)
 {
   track->feature.u_px = track->anchor->warp.centre_px.x;
   track->feature.v_px = track->anchor->warp.centre_px.y;
-  self->features.items[self->features.count++] = track->feature;
+  front_end->features.items[front_end->features.count++] = track->feature;
 }
 
 /* Publishes the tracks that were found, and keeps those that go on, with their positions. */
 static void
-retire_tracks (PelFrontEnd *self, Vec2 *points_px)
+retire_tracks (PelFrontEnd *front_end, Vec2 *points_px)
 {
-  const float merge_px = MERGE_SPACING * (float) setting (self, PEL_PARAM_CORNER_SPACING);
-  const int wanted = wanted_count (self);
+  const float merge_px = MERGE_SPACING * (float) setting (front_end, PEL_PARAM_CORNER_SPACING);
+  const int wanted = wanted_count (front_end);
   int kept = 0;
-  for (int i = 0; i < self->count && kept < wanted; i++) {
-    Track track = self->tracks[i];
+  for (int i = 0; i < front_end->count && kept < wanted; i++) {
+    Track track = front_end->tracks[i];
     const Vec2 position_px = track.anchor->warp.centre_px;
-    if (!self->motions[i].found || pel_is_crowded (points_px, kept, position_px, merge_px))
+    if (!front_end->motions[i].found || pel_is_crowded (points_px, kept, position_px, merge_px))
       continue;
     track.feature.age += track.feature.age < UINT16_MAX;
-    publish (self, &track);
+    publish (front_end, &track);
     if (track.feature.rejected)
       continue;
-    self->tracks[i] = self->tracks[kept];
-    self->tracks[kept] = track;
-    self->motions[kept] = self->motions[i];
+    front_end->tracks[i] = front_end->tracks[kept];
+    front_end->tracks[kept] = track;
+    front_end->motions[kept] = front_end->motions[i];
     points_px[kept++] = position_px;
   }
-  self->count = kept;
+  front_end->count = kept;
 }
 
 static bool
 start_track (Vec2 position_px, void *data)
 {
-  PelFrontEnd *self = data;
-  Track *track = &self->tracks[self->count];
-  if (!pel_anchor_init (track->anchor, &self->current, position_px)
+  PelFrontEnd *front_end = data;
+  Track *track = &front_end->tracks[front_end->count];
+  if (!pel_anchor_init (track->anchor, &front_end->current, position_px)
       || track->anchor->template.texture < MIN_TEXTURE)
     return false;
-  *track = (Track){ .feature.id = ++self->last_id, .anchor = track->anchor };
-  pel_predictor_start_track (&self->predictor, self->motions, self->count++, position_px);
-  publish (self, track);
+  *track = (Track){ .feature.id = ++front_end->last_id, .anchor = track->anchor };
+  pel_predictor_start_track (&front_end->predictor, front_end->motions, front_end->count++,
+                             position_px);
+  publish (front_end, track);
   return true;
 }
 
 static void
-refill (PelFrontEnd *self, Vec2 *points_px)
+refill (PelFrontEnd *front_end, Vec2 *points_px)
 {
-  const int rejected = self->features.count - self->count;
+  const int rejected = front_end->features.count - front_end->count;
   const PelCornerOptions options = {
-    .detector = (PelDetector) setting (self, PEL_PARAM_DETECTOR),
-    .harris_kappa = (float) setting (self, PEL_PARAM_HARRIS_KAPPA),
-    .quality = (float) setting (self, PEL_PARAM_CORNER_QUALITY),
-    .spacing_px = (float) setting (self, PEL_PARAM_CORNER_SPACING),
+    .detector = (PelDetector) setting (front_end, PEL_PARAM_DETECTOR),
+    .harris_kappa = (float) setting (front_end, PEL_PARAM_HARRIS_KAPPA),
+    .quality = (float) setting (front_end, PEL_PARAM_CORNER_QUALITY),
+    .spacing_px = (float) setting (front_end, PEL_PARAM_CORNER_SPACING),
     .margin_px = PEL_TRACK_MARGIN_PX + 2,
-    .count = MIN (wanted_count (self), PEL_MAX_FEATURES - rejected),
+    .count = MIN (wanted_count (front_end), PEL_MAX_FEATURES - rejected),
     .accept = start_track,
-    .accept_data = self,
+    .accept_data = front_end,
   };
-  if (options.count - self->count > REFILL_SHARE * options.count)
-    pel_corner_finder_fill (self->finder, &self->current, &options, points_px, self->count);
+  if (options.count - front_end->count > REFILL_SHARE * options.count)
+    pel_corner_finder_fill (front_end->finder, &front_end->current, &options, points_px,
+                            front_end->count);
 }
 
 const PelFeatures *
-pel_front_end_process (PelFrontEnd *self, int64_t time_ns, const PelImage *image)
+pel_front_end_process (PelFrontEnd *front_end, int64_t time_ns, const PelImage *image)
 {
-  const PelPyramid spare = self->previous;
-  self->previous = self->current;
-  self->current = spare;
-  pel_pyramid_build (&self->current, image);
-  if (image->width_px != self->previous.levels[0].width_px
-      || image->height_px != self->previous.levels[0].height_px)
-    self->count = 0;
+  const PelPyramid spare = front_end->previous;
+  front_end->previous = front_end->current;
+  front_end->current = spare;
+  pel_pyramid_build (&front_end->current, image);
+  if (image->width_px != front_end->previous.levels[0].width_px
+      || image->height_px != front_end->previous.levels[0].height_px)
+    front_end->count = 0;
 
   PelCamera camera;
   Mat3 R_current_from_previous;
-  const bool has_rotation = choose_camera (self, image, &camera) && self->count > 0
-                            && measure_rotation (self, time_ns, &R_current_from_previous);
-  pel_predictor_begin (&self->predictor, &camera, pel_seconds (time_ns - self->features.time_ns),
-                       has_rotation ? &R_current_from_previous : NULL, self->motions, self->count);
-  follow_tracks (self);
-  check_geometry (self);
-  pel_predictor_end (&self->predictor, self->motions, self->count);
+  const bool has_rotation = choose_camera (front_end, image, &camera) && front_end->count > 0
+                            && measure_rotation (front_end, time_ns, &R_current_from_previous);
+  pel_predictor_begin (
+      &front_end->predictor, &camera, pel_seconds (time_ns - front_end->features.time_ns),
+      has_rotation ? &R_current_from_previous : NULL, front_end->motions, front_end->count);
+  follow_tracks (front_end);
+  check_geometry (front_end);
+  pel_predictor_end (&front_end->predictor, front_end->motions, front_end->count);
 
   Vec2 points_px[PEL_MAX_FEATURES];
-  self->features.time_ns = time_ns;
-  self->features.count = 0;
-  retire_tracks (self, points_px);
-  refill (self, points_px);
-  return &self->features;
+  front_end->features.time_ns = time_ns;
+  front_end->features.count = 0;
+  retire_tracks (front_end, points_px);
+  refill (front_end, points_px);
+  return &front_end->features;
 }

@@ -17,12 +17,12 @@ typedef enum {
 /* A patch to be found again. T is its values and J their derivatives, both less their means. */
 typedef struct {
   PelGradientPatch patch;
-  PelAlignModel model;
   double mean, energy;                               /* of the values; T·T */
   double basis_mean[PEL_MAX_UNKNOWNS];               /* taken out of J */
   double basis_along_value[PEL_MAX_UNKNOWNS];        /* J·T / T·T */
   double factor[PEL_MAX_UNKNOWNS][PEL_MAX_UNKNOWNS]; /* of the Hessian, with the prior */
   double shape_stiffness;                            /* the weight of the prior */
+  PelAlignModel model;
   float texture; /* RMS gradient in the weakest direction, in grey levels per pixel */
 } PelTemplate;
 

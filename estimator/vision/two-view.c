@@ -212,16 +212,18 @@ pel_two_view_find_outliers (const PelRayPair *pairs, int count, double threshold
   const double noise_rad = fmax (MIN_NOISE_SHARE * threshold_rad, NOISE_PER_MEDIAN * median_rad);
   const double limit = limit_rad * limit_rad;
 
-  int without_parallax = 0, explained_by_travel = 0;
+  int without_parallax = 0, explained_by_travel = 0, in_between = 0;
   for (int i = 0; i < count; i++) {
     const double parallax = parallax_squared (R, &pairs[i]);
     is_outlier[i] = epipolar_error_squared (&motion, &pairs[i]) > limit;
     without_parallax += parallax < noise_rad * noise_rad;
+    in_between += parallax > limit / 4 && parallax <= limit;
     explained_by_travel += parallax > limit && !is_outlier[i];
   }
   /* At rest or in pure rotation the direction of travel is free, and bends to fit a few outliers.
-   * More than a few are near points before a distant scene. */
-  if (without_parallax > count / 2 && explained_by_travel <= UNKNOWNS + count / 50)
+   * More than a few, or others with somewhat less parallax, are near points before a far scene. */
+  if (without_parallax > count / 2 && in_between <= 1 + count / 100
+      && explained_by_travel <= UNKNOWNS + count / 50)
     for (int i = 0; i < count; i++)
       is_outlier[i] = parallax_squared (R, &pairs[i]) > limit;
 }
