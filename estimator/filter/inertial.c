@@ -111,9 +111,19 @@ pel_inertial_correct (PelInertial *state, const double *correction, PelFactor *f
   bias->accel_mps2 = vec3_add (bias->accel_mps2, vec3_load (correction + PEL_ACCEL_BIAS));
 }
 
+Mat3
+pel_starting_attitude (Vec3 up_body, Mat3 R_body_from_cam)
+{
+  const Mat3 R_level = so3_between (up_body, (Vec3){ 0, 0, 1 });
+  Vec3 ahead = mat3_apply (R_level, mat3_column (R_body_from_cam, 2));
+  if (fabs (ahead.z) > cos (30 * PEL_RAD_PER_DEG))
+    ahead = vec3_scale (mat3_apply (R_level, mat3_column (R_body_from_cam, 1)), -1);
+  return mat3_mul (so3_exp ((Vec3){ 0, 0, -atan2 (ahead.y, ahead.x) }), R_level);
+}
+
 PelCause
 pel_inertial_start_at_rest (PelInertial *state, const PelImuBuffer *buffer, int64_t from_ns,
-                            int64_t to_ns, PelFactor *factor)
+                            int64_t to_ns, Mat3 R_body_from_cam, PelFactor *factor)
 {
   PelImu mean, sigma;
   const int count = pel_imu_buffer_statistics (buffer, from_ns, to_ns, &mean, &sigma);
@@ -124,7 +134,7 @@ pel_inertial_start_at_rest (PelInertial *state, const PelImuBuffer *buffer, int6
 
   /* The bias along gravity is measured; across it, bias and tilt cannot be told apart. */
   const Vec3 up_body = vec3_unit (mean.accel_mps2);
-  const Mat3 R = so3_between (up_body, (Vec3){ 0, 0, 1 });
+  const Mat3 R = pel_starting_attitude (up_body, R_body_from_cam);
   *state = (PelInertial){
     .time_ns = to_ns,
     .T_world_from_body = { .R = R },

@@ -46,10 +46,15 @@ void pel_pose_correct (PelPose *T_world_from_body, const double *correction, Pel
                        int first);
 void pel_inertial_correct (PelInertial *state, const double *correction, PelFactor *factor);
 
+/* The attitude that a start gives a body: level, with the camera facing along world x. For a camera
+ * that looks nearly up or down, the top of the image does. */
+Mat3 pel_starting_attitude (Vec3 up_body, Mat3 R_body_from_cam);
+
 /* Starts a rig that was at rest over a span: tilt and gyro bias come from the mean readings. The
  * factor is replaced. Returns PEL_CAUSE_NONE, or why it cannot start. */
 PelCause pel_inertial_start_at_rest (PelInertial *state, const PelImuBuffer *buffer,
-                                     int64_t from_ns, int64_t to_ns, PelFactor *factor);
+                                     int64_t from_ns, int64_t to_ns, Mat3 R_body_from_cam,
+                                     PelFactor *factor);
 
 /* Fills in the motion fields, and sets has_pose. */
 void pel_inertial_report (const PelInertial *state, const PelFactor *factor, PelState *report);

@@ -57,8 +57,9 @@ start (ImuOnly *self, int64_t time_ns)
     return PEL_CAUSE_NO_IMU;
   if (time_ns - self->unbroken_since_ns < REST_NS)
     return PEL_CAUSE_COLLECTING;
-  const PelCause cause = pel_inertial_start_at_rest (&self->inertial, &self->imu, time_ns - REST_NS,
-                                                     time_ns, &self->factor);
+  const PelCause cause =
+      pel_inertial_start_at_rest (&self->inertial, &self->imu, time_ns - REST_NS, time_ns,
+                                  self->calibration.T_body_from_cam.R, &self->factor);
   if (cause != PEL_CAUSE_NONE)
     return cause;
 

@@ -291,7 +291,11 @@ pel_start_guess_scale (PelStartProblem *problem, double scene_inverse_depth)
     }
   }
 
-  const Mat3 R_level = so3_between (best.gravity_mps2, (Vec3){ 0, 0, -1 });
+  const Mat3 R_newest = keyframes[0].T_world_from_body.R;
+  const Mat3 R_level = mat3_mul (
+      pel_starting_attitude (mat3_transpose_apply (R_newest, vec3_scale (best.gravity_mps2, -1)),
+                             problem->input->calibration.T_body_from_cam.R),
+      mat3_transpose (R_newest));
   const Vec3 origin_m = body_position_m (problem, 0, best_scale);
   for (int k = 0; k < problem->keyframe_count; k++) {
     PelPose *T = &keyframes[k].T_world_from_body;

@@ -16,6 +16,10 @@
 #define PATIENCE_S 5.0
 /* The filter goes on to use the same sightings again, so it is told less than they showed. */
 #define HANDOVER_SIGMA_FACTOR 1.5
+/* A start sees enough to find an offset that the running filter could not. */
+#define TIME_OFFSET_SIGMA_S 0.03
+/* Attempts are costly, and one that fails on calibration will fail again. */
+#define RETRY_AFTER_DISAGREEMENT_NS (PEL_NS_PER_S / 2)
 #define UNKNOWN_SCENE_DEPTH_M 3.0
 
 /* Expects the inertial state and its rows in place. */
@@ -53,9 +57,9 @@ start_at_rest (Vio *vio)
 {
   PelWindow *window = &vio->window;
   PelKeyframe *newest = &window->keyframes[0];
-  const PelCause cause = pel_inertial_start_at_rest (&vio->inertial, &vio->imu,
-                                                     newest->time_ns - pel_nanoseconds (REST_S),
-                                                     newest->time_ns, &vio->factor);
+  const PelCause cause = pel_inertial_start_at_rest (
+      &vio->inertial, &vio->imu, newest->time_ns - pel_nanoseconds (REST_S), newest->time_ns,
+      vio->calibration.T_body_from_cam.R, &vio->factor);
   if (cause != PEL_CAUSE_NONE)
     return cause;
   append_calibration_priors (vio);
@@ -115,7 +119,7 @@ start_moving (Vio *vio)
   PelWindow *window = &vio->window;
   const VioTuning *tuning = &vio->tuning;
   const PelStartInput input = { window, &vio->imu, tuning->calibration, tuning->pixel_sigma_px,
-                                fmax (tuning->calibration_sigmas[0], 1e-6) };
+                                tuning->calibration_sigmas[0] > 0 ? TIME_OFFSET_SIGMA_S : 1e-6 };
   g_autofree PelStartSolution *solution = g_new (PelStartSolution, 1);
   const PelCause cause = pel_moving_start (&input, solution);
   const double waited_s = pel_seconds (window->keyframes[0].time_ns - vio->waiting_since_ns);
@@ -189,7 +193,7 @@ collect (Vio *vio, const PelFeatures *features, int64_t time_ns)
   }
 
   if (window->keyframe_count == 0)
-    vio->waiting_since_ns = time_ns;
+    vio->waiting_since_ns = vio->next_attempt_ns = time_ns;
   else if (!vio->keep_newest)
     pel_window_remove (window, 0);
   if (window->keyframe_count == PEL_WINDOW_CAPACITY)
@@ -216,11 +220,13 @@ vio_try_start (Vio *vio, const PelFeatures *features, int64_t time_ns, bool stil
       cause = start_at_rest (vio);
     else if (span_s < MIN_SPAN_S || window->keyframe_count < 5)
       cause = PEL_CAUSE_COLLECTING;
-    else if (vio->keep_newest && !still)
+    else if (vio->keep_newest && !still && time_ns >= vio->next_attempt_ns)
       cause = start_moving (vio);
     else
       return;
   }
+  if (cause == PEL_CAUSE_DISAGREEMENT)
+    vio->next_attempt_ns = time_ns + RETRY_AFTER_DISAGREEMENT_NS;
   /* After a loss, its cause says more than "collecting" does. */
   if (cause != PEL_CAUSE_COLLECTING || vio->starts == 0)
     vio->waiting_for = cause;

@@ -7,7 +7,7 @@
 #include <glib/gi18n-lib.h>
 #include <string.h>
 
-#define TIME_OFFSET_SIGMA_S 0.01
+#define TIME_OFFSET_SIGMA_S 0.02
 #define MOUNTING_SIGMA_RAD 0.005
 #define MOUNTING_SIGMA_M 0.01
 #define FOCAL_RELATIVE_SIGMA 0.01
