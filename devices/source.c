@@ -25,6 +25,9 @@ pel_source_free (PelSource *source)
   g_free (source->info.calibration_path);
   g_free (source->info.first_bad);
   g_clear_pointer (&source->info.warnings, g_ptr_array_unref);
+  g_clear_pointer (&source->info.rig, pel_rig_free);
+  g_clear_pointer (&source->info.events, g_array_unref);
+  g_clear_pointer (&source->info.shed_frames_ns, g_array_unref);
   g_free (source);
 }
 

@@ -1,6 +1,7 @@
 /* Where samples come from: a recording, the simulator or a live rig. One thread at a time. */
 #pragma once
 
+#include "devices/formats/rig-file.h"
 #include "estimator/evaluation/truth.h"
 #include "estimator/sample.h"
 #include "estimator/settings.h"
@@ -8,6 +9,21 @@
 #include <gio/gio.h>
 
 typedef struct PelSource PelSource;
+
+typedef enum {
+  PEL_EVENT_TUNING,    /* the settings changed, and the estimate went on */
+  PEL_EVENT_ESTIMATOR, /* another estimator took over */
+  PEL_EVENT_RESET,     /* the user started the estimate afresh */
+  PEL_EVENT_KIND_COUNT,
+} PelEventKind;
+
+/* What the user did during a recorded session. To replay it, act on each event in turn just before
+ * processing the first frame whose stamp is at or after frame_ns. */
+typedef struct {
+  PelEventKind kind;
+  int64_t frame_ns;
+  PelRig *rig; /* all that holds from then on, not just what changed; NULL only for a reset */
+} PelEvent;
 
 /* Fixed once the source is open. */
 typedef struct {
@@ -28,6 +44,12 @@ typedef struct {
   int64_t bad_count;   /* samples already known to be bad, which reading will skip */
   char *first_bad;     /* which and why */
   GPtrArray *warnings; /* UTF-8 sentences about faults that do not prevent a run */
+
+  /* From our own recordings; else NULL. Their rigs hold a calibration, an estimator and parameters,
+   * and never a pipeline, a URI or a port. */
+  PelRig *rig;            /* what the first frame was run with; `calibration` is taken from it */
+  GArray *events;         /* of PelEvent, in the order in which they acted */
+  GArray *shed_frames_ns; /* of int64_t, rising: recorded, but kept from the live estimator */
 } PelSourceInfo;
 
 typedef enum {
@@ -38,7 +60,8 @@ typedef enum {
 } PelRead;
 
 typedef struct {
-  /* The next sample in stamp order, which the caller then owns. */
+  /* The next sample in stamp order, which the caller then owns. Our own recordings keep the order
+   * in which the session consumed them. */
   PelRead (*read) (PelSource *source, PelSample *sample, GCancellable *cancellable, GError **error);
   /* Makes the next sample the first at or after time_ns, forwards or backwards. The samples are
    * the same as a read from the start would give. */
@@ -51,6 +74,7 @@ typedef struct {
 struct PelSource {
   const PelSourceClass *class;
   PelSourceInfo info;
+  bool with_shed_frames; /* set it to be given these too, which frame_count does not count */
 };
 
 /* Opens a recording, or `demo:NAME`. */
