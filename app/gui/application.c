@@ -46,7 +46,7 @@ apply_color_scheme (PelApplication *self)
   adw_style_manager_set_color_scheme (adw_style_manager_get_default (), scheme);
 }
 
-/* These work wherever the focus is. Keys that can be typed are bound in window-actions.c. */
+/* These work wherever the focus is. Keys that can be typed are bound in window-keys.c. */
 static void
 add_accelerators (GtkApplication *application)
 {

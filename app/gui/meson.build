@@ -9,6 +9,7 @@ gui_sources = files(
   'transport-bar.c',
   'window-actions.c',
   'window-files.c',
+  'window-keys.c',
   'window-layout.c',
   'window.c',
 )

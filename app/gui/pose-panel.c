@@ -169,7 +169,7 @@ add_cell (PelPosePanel *self, int row, int column, const char *text)
 {
   const bool is_value = column == 1, is_figure = is_value || column == 2;
   GtkWidget *label = g_object_new (GTK_TYPE_LABEL, "label", text, "xalign", is_figure ? 1.0 : 0.0,
-                                   "width-chars", is_figure ? 7 : -1, "hexpand", column == 0, NULL);
+                                   "width-chars", is_figure ? 8 : -1, "hexpand", column == 0, NULL);
   gtk_widget_add_css_class (label, is_value ? "pose-value" : "dim-label");
   if (row == ROW_ATTITUDE || row == ROW_SPEED)
     gtk_widget_set_margin_top (label, 5);

@@ -1,4 +1,4 @@
-/* Playback and tuning actions, their keys, and which actions are available. */
+/* Playback and tuning actions, and which actions are available. */
 #include "app/gui/window-private.h"
 
 #include <glib/gi18n-lib.h>
@@ -24,7 +24,6 @@ step (GSimpleAction *action, GVariant *parameter, gpointer self)
 static void
 reset (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  pel_notice_bar_dismiss (PEL_WINDOW (self)->notice_bar);
   pel_session_reset (PEL_WINDOW (self)->session);
 }
 
@@ -142,26 +141,4 @@ pel_window_actions_init (PelWindow *self)
   };
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   pel_window_actions_apply_speed (self);
-}
-
-/* Space belongs to a focused control that it can press. */
-static gboolean
-on_space (GtkWidget *window, GVariant *arguments, gpointer unused)
-{
-  GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (window));
-  if (focus != NULL && gtk_widget_activate (focus))
-    return TRUE;
-  return gtk_widget_activate_action (window, "win.play-pause", NULL);
-}
-
-/* Unlike accelerators, a class's bindings get only the keys that the focused widget has left. */
-void
-pel_window_actions_class_init (GtkWidgetClass *widget_class)
-{
-  gtk_widget_class_add_binding (widget_class, GDK_KEY_space, 0, on_space, NULL);
-  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_period, 0, "win.step", NULL);
-  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_bracketleft, 0, "win.shift-speed", "i",
-                                       -1);
-  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_bracketright, 0, "win.shift-speed",
-                                       "i", 1);
 }

@@ -62,9 +62,10 @@ place_divider (PelWindow *self, GtkPaned *paned, const char *key)
 }
 
 static void
-save_divider (PelWindow *self, GtkPaned *paned, const char *key)
+save_divider (PelWindow *self, GtkPaned *paned, const char *key, int borrowed)
 {
-  const double share = gtk_paned_get_position (paned) / (double) window_extent (self, paned);
+  const double share =
+      (gtk_paned_get_position (paned) + borrowed) / (double) window_extent (self, paned);
   g_settings_set_double (self->preferences, key, CLAMP (share, 0, 1));
 }
 
@@ -79,6 +80,17 @@ pel_window_layout_place_panes (PelWindow *self)
 }
 
 void
+pel_window_layout_save_panes (PelWindow *self)
+{
+  if (!gtk_widget_get_mapped (GTK_WIDGET (self->views_paned)))
+    return;
+  save_divider (self, self->views_paned, "video-width", 0);
+  /* A notice takes its height from the views, and will not be there next time. */
+  save_divider (self, self->plots_paned, "views-height",
+                gtk_widget_get_height (GTK_WIDGET (self->notice_bar)));
+}
+
+void
 pel_window_layout_save (PelWindow *self)
 {
   int width = 0, height = 0;
@@ -86,8 +98,5 @@ pel_window_layout_save (PelWindow *self)
   g_settings_set (self->preferences, "window-size", "(ii)", width, height);
   g_settings_set_boolean (self->preferences, "window-maximized",
                           gtk_window_is_maximized (GTK_WINDOW (self)));
-  if (self->panes_are_placed) {
-    save_divider (self, self->views_paned, "video-width");
-    save_divider (self, self->plots_paned, "views-height");
-  }
+  pel_window_layout_save_panes (self);
 }

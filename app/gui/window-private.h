@@ -38,6 +38,7 @@ struct _PelWindow {
 
   GSettings *preferences;
   bool panes_are_placed;
+  bool focus_came_by_pointer;
   bool is_closed; /* a background job may keep the object alive for a moment */
   GtkFileChooserNative *chooser;
   void (*chooser_handler) (PelWindow *self, const char *path);
@@ -62,7 +63,6 @@ void pel_window_show_tuning (PelWindow *self);
 AdwToast *pel_window_toast (PelWindow *self, const char *format, ...) G_GNUC_PRINTF (2, 3);
 
 /* window-actions.c */
-void pel_window_actions_class_init (GtkWidgetClass *widget_class);
 void pel_window_actions_init (PelWindow *self);
 void pel_window_actions_update (PelWindow *self);
 /* Gives a newly opened session the chosen speed. */
@@ -71,9 +71,15 @@ void pel_window_actions_apply_speed (PelWindow *self);
 /* window-files.c */
 void pel_window_files_init (PelWindow *self);
 
+/* window-keys.c */
+void pel_window_keys_class_init (GtkWidgetClass *widget_class);
+void pel_window_keys_init (PelWindow *self);
+
 /* window-layout.c */
 void pel_window_layout_init (PelWindow *self);
 void pel_window_layout_dispose (PelWindow *self);
 /* Call when the panes are about to be shown. */
 void pel_window_layout_place_panes (PelWindow *self);
+/* Call before they are hidden. */
+void pel_window_layout_save_panes (PelWindow *self);
 void pel_window_layout_save (PelWindow *self);

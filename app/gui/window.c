@@ -41,6 +41,8 @@ show_page (PelWindow *self)
   pel_window_actions_update (self);
   if (is_open)
     pel_window_layout_place_panes (self);
+  else
+    pel_window_layout_save_panes (self);
   gtk_stack_set_visible_child_name (self->pages,
                                     is_open ? "session" : (is_opening ? "opening" : "start"));
 }
@@ -90,6 +92,8 @@ show_status (PelWindow *self)
   if (!state_changed && status.state == PEL_SESSION_PLAYING
       && now_us - self->text_updated_us < TEXT_INTERVAL_US)
     return;
+  if (state_changed && self->shown_state == PEL_SESSION_FAILED)
+    pel_notice_bar_dismiss (self->notice_bar);
   self->shown_state = status.state;
   self->text_updated_us = now_us;
 
@@ -335,7 +339,7 @@ pel_window_class_init (PelWindowClass *klass)
   G_OBJECT_CLASS (klass)->finalize = pel_window_finalize;
   GTK_WINDOW_CLASS (klass)->close_request = pel_window_close_request;
   bind_template (GTK_WIDGET_CLASS (klass));
-  pel_window_actions_class_init (GTK_WIDGET_CLASS (klass));
+  pel_window_keys_class_init (GTK_WIDGET_CLASS (klass));
 }
 
 static void
@@ -357,6 +361,7 @@ pel_window_new (GtkApplication *application, GSettings *preferences)
   self->preferences = g_object_ref (preferences);
   pel_window_actions_init (self);
   pel_window_files_init (self);
+  pel_window_keys_init (self);
   pel_window_layout_init (self);
   show_page (self);
   return self;

@@ -4,6 +4,8 @@
 #include "tests/gui/harness.h"
 #include "tests/support/support.h"
 
+#include <unistd.h>
+
 #define DEMO "demo:room"
 
 static void
@@ -111,6 +113,40 @@ test_dropped_recording_becomes_recent (Fixture *fixture)
 }
 
 static void
+link_part (const char *from, const char *to, const char *part)
+{
+  g_autofree char *target = g_build_filename (from, part, NULL);
+  g_autofree char *absolute = g_canonicalize_filename (target, NULL);
+  g_autofree char *name = g_build_filename (to, part, NULL);
+  g_autofree char *folder = g_path_get_dirname (name);
+  g_assert_no_errno (g_mkdir_with_parents (folder, 0700));
+  g_assert_no_errno (symlink (absolute, name));
+}
+
+static void
+test_skipped_sample_is_reported (Fixture *fixture)
+{
+  g_autofree char *whole = test_data_path ("recordings/euroc-v101-rest/mav0");
+  if (whole == NULL)
+    return;
+  link_part (whole, fixture->folder, "imu0");
+  link_part (whole, fixture->folder, "cam0/sensor.yaml");
+  link_part (whole, fixture->folder, "cam0/data");
+  g_autofree char *whole_list = g_build_filename (whole, "cam0/data.csv", NULL);
+  g_autofree char *list = g_build_filename (fixture->folder, "cam0/data.csv", NULL);
+  g_autofree char *text = NULL;
+  g_assert_true (g_file_get_contents (whole_list, &text, NULL, NULL));
+  g_autoptr (GString) damaged = g_string_new (text);
+  g_string_replace (damaged, ".png", "-absent.png", 1);
+  g_assert_true (g_file_set_contents (list, damaged->str, -1, NULL));
+
+  open_source (fixture, fixture->folder);
+  wait_until (shows_text (fixture->window, "Skipped 1 bad sample"));
+  g_assert_true (shows_text (fixture->window, "-absent.png"));
+  wait_until (status_of (fixture).frames > 2);
+}
+
+static void
 test_layout_is_remembered (Fixture *fixture)
 {
   open_source (fixture, DEMO);
@@ -207,6 +243,7 @@ main (int argc, char **argv)
   gui_test_add ("/window/bad-source", test_bad_source);
   gui_test_add ("/window/close-while-opening", test_close_while_opening);
   gui_test_add ("/window/dropped-recording-becomes-recent", test_dropped_recording_becomes_recent);
+  gui_test_add ("/window/skipped-sample-is-reported", test_skipped_sample_is_reported);
   gui_test_add ("/window/layout-is-remembered", test_layout_is_remembered);
   gui_test_add ("/window/fits-a-small-screen", test_fits_a_small_screen);
   gui_test_add ("/window/dialogs", test_dialogs);
