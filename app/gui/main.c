@@ -61,7 +61,7 @@ fail (int status, const char *message)
 int
 main (int argc, char **argv)
 {
-  setlocale (LC_ALL, "");
+  (void) setlocale (LC_ALL, "");
   g_set_prgname ("pelorus");
   g_set_application_name (_ ("Pelorus"));
 

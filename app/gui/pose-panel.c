@@ -34,8 +34,7 @@ static void
 show_row (const Row *row, double value, double sigma, int decimals)
 {
   /* Drop decimals as a drifting pose grows, to keep the columns still. */
-  for (double limit = pow (10, 5 - decimals); decimals > 0 && fmax (fabs (value), sigma) >= limit;
-       limit *= 10)
+  while (decimals > 0 && fmax (fabs (value), sigma) >= pow (10, 5 - decimals))
     decimals--;
   const bool is_negative = value <= -0.5 * pow (10, -decimals);
   g_autofree char *value_text =

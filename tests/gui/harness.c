@@ -181,37 +181,31 @@ step_frames (Fixture *fixture, int count)
   wait_until (status_of (fixture).frames >= goal);
 }
 
-static GtkWidget *
-search (GtkWidget *widget, GType type, const char *name)
+GtkWidget *
+next_widget (gpointer root, GtkWidget *widget)
 {
-  if (G_TYPE_CHECK_INSTANCE_TYPE (widget, type)
-      && (name == NULL || g_str_equal (gtk_widget_get_name (widget), name)))
-    return widget;
-  GtkWidget *found = NULL;
-  for (GtkWidget *child = gtk_widget_get_first_child (widget); child != NULL && found == NULL;
-       child = gtk_widget_get_next_sibling (child))
-    found = search (child, type, name);
-  return found;
+  GtkWidget *next = gtk_widget_get_first_child (widget);
+  for (; next == NULL && widget != root; widget = gtk_widget_get_parent (widget))
+    next = gtk_widget_get_next_sibling (widget);
+  return next;
 }
 
 gpointer
 find_widget (gpointer root, GType type, const char *name)
 {
-  GtkWidget *found = search (root, type, name);
-  g_assert_nonnull (found);
-  return found;
+  for (GtkWidget *widget = root; widget != NULL; widget = next_widget (root, widget))
+    if (G_TYPE_CHECK_INSTANCE_TYPE (widget, type)
+        && (name == NULL || g_str_equal (gtk_widget_get_name (widget), name)))
+      return widget;
+  g_error ("There is no %s", g_type_name (type));
 }
 
 bool
 shows_text (gpointer root, const char *text)
 {
-  if (!gtk_widget_get_mapped (root))
-    return false;
-  if (GTK_IS_LABEL (root))
-    return strstr (gtk_label_get_text (root), text) != NULL;
-  for (GtkWidget *child = gtk_widget_get_first_child (root); child != NULL;
-       child = gtk_widget_get_next_sibling (child))
-    if (shows_text (child, text))
+  for (GtkWidget *widget = root; widget != NULL; widget = next_widget (root, widget))
+    if (GTK_IS_LABEL (widget) && gtk_widget_get_mapped (widget)
+        && strstr (gtk_label_get_text (GTK_LABEL (widget)), text) != NULL)
       return true;
   return false;
 }

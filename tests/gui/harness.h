@@ -35,6 +35,8 @@ PelSettings settings_of (Fixture *fixture);
 void rewind_source (Fixture *fixture);
 void step_frames (Fixture *fixture, int count);
 
+/* Walks the tree under `root`, parents first; NULL after the last. */
+GtkWidget *next_widget (gpointer root, GtkWidget *widget);
 /* The first descendant of this type, and of this widget name unless that is NULL. It must exist. */
 gpointer find_widget (gpointer root, GType type, const char *name);
 /* Whether a label on screen contains this text. */

@@ -180,31 +180,30 @@ has_name (GtkWidget *widget)
          || gtk_test_accessible_has_relation (accessible, GTK_ACCESSIBLE_RELATION_LABELLED_BY);
 }
 
-/* Returns how many controls it saw. */
-static int
-audit (GtkWidget *widget)
+static void
+report_unnamed (GtkWidget *widget)
 {
-  if (GTK_IS_WINDOW_CONTROLS (widget) || !gtk_widget_get_visible (widget))
-    return 0;
-  int count = is_control (widget) ? 1 : 0;
-  if (count > 0 && !has_name (widget)) {
-    g_autoptr (GString) place = g_string_new (NULL);
-    for (GtkWidget *outer = widget; outer != NULL; outer = gtk_widget_get_parent (outer))
-      g_string_append_printf (place, " < %s", gtk_widget_get_name (outer));
-    g_test_message ("No accessible name:%s", place->str);
-    g_test_fail ();
-  }
-  for (GtkWidget *child = gtk_widget_get_first_child (widget); child != NULL;
-       child = gtk_widget_get_next_sibling (child))
-    count += audit (child);
-  return count;
+  g_autoptr (GString) place = g_string_new (NULL);
+  for (GtkWidget *outer = widget; outer != NULL; outer = gtk_widget_get_parent (outer))
+    g_string_append_printf (place, " < %s", gtk_widget_get_name (outer));
+  g_test_message ("No accessible name:%s", place->str);
+  g_test_fail ();
 }
 
 static void
 test_controls_are_named (Fixture *fixture)
 {
   open_source (fixture, DEMO);
-  g_assert_cmpint (audit (GTK_WIDGET (fixture->window)), >, 50);
+  int count = 0;
+  GtkWidget *root = GTK_WIDGET (fixture->window);
+  for (GtkWidget *widget = root; widget != NULL; widget = next_widget (root, widget)) {
+    if (!is_control (widget) || !gtk_widget_is_visible (widget))
+      continue;
+    count++;
+    if (!has_name (widget))
+      report_unnamed (widget);
+  }
+  g_assert_cmpint (count, >, 50);
 }
 
 static void
