@@ -34,8 +34,8 @@ struct PelSession {
   PelSnapshot *snapshot;
 };
 
-/* The worker thread. */
-void *pel_session_work (void *session);
+/* The worker thread; `data` is the session. */
+void *pel_session_work (void *data);
 
 /* These two need the lock. */
 void pel_session_changed (PelSession *session);

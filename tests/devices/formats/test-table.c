@@ -46,7 +46,7 @@ test_dialects (void)
 {
   static const char *const dialects[] = {
     PLAIN,
-    "\xEF\xBB\xBF" PLAIN,
+    ("\xEF\xBB\xBF" PLAIN),
     "1500000000,0.5,-2\r2500000000,1.25,300",
     "sep=;\r\nTime (s);X;Y\r\n1,5;0,5;-2\r\n;;\r\n2,5;1,25;300;;\r\n",
     "Flight 3, caf\xE9\n\nt [ms]\tx\ty\n1500\t0,5\t-2\n\n2500\t1,25\t300\n",
