@@ -6,6 +6,8 @@
 /* How fast an agile rig's readings change while nobody looks. */
 #define UNSEEN_GYRO_RADPS2 2.0
 #define UNSEEN_ACCEL_MPS3 8.0
+#define TURN_RATE_POINTS 5
+#define TURN_RATE_STEP_NS 4000000
 #define SHAKE_MEMORY_S 0.1
 #define MAX_SHAKE2 1e4 /* keeps one absurd sample from lingering */
 
@@ -99,11 +101,16 @@ reading_before (const PelImuBuffer *buffer, int64_t next, int64_t time_ns, doubl
                    vec3_lerp (a->imu.accel_mps2, b->imu.accel_mps2, t) };
 }
 
-PelImu
-pel_imu_buffer_at (const PelImuBuffer *buffer, int64_t time_ns)
+Vec3
+pel_imu_buffer_turn_rate (const PelImuBuffer *buffer, int64_t time_ns)
 {
-  double stretch_s;
-  return reading_before (buffer, index_after (buffer, time_ns), time_ns, &stretch_s);
+  Vec3 mean_radps = { 0 };
+  for (int i = 0; i < TURN_RATE_POINTS; i++, time_ns -= TURN_RATE_STEP_NS) {
+    double stretch_s;
+    const PelImu imu = reading_before (buffer, index_after (buffer, time_ns), time_ns, &stretch_s);
+    mean_radps = vec3_add_scaled (mean_radps, imu.gyro_radps, 1.0 / TURN_RATE_POINTS);
+  }
+  return mean_radps;
 }
 
 /* Carries an error (attitude, position, velocity), spaced `stride` apart, through one step in

@@ -42,7 +42,8 @@ void pel_imu_buffer_add (PelImuBuffer *buffer, int64_t time_ns, const PelImu *im
 /* The rest need a sample in the buffer. Readings are interpolated, and held beyond its ends. */
 int64_t pel_imu_buffer_oldest_ns (const PelImuBuffer *buffer);
 int64_t pel_imu_buffer_newest_ns (const PelImuBuffer *buffer);
-PelImu pel_imu_buffer_at (const PelImuBuffer *buffer, int64_t time_ns);
+/* The gyro's reading, averaged over the last few milliseconds against vibration. */
+Vec3 pel_imu_buffer_turn_rate (const PelImuBuffer *buffer, int64_t time_ns);
 /* Across a gap the covariance grows by what an agile rig could have done unseen. */
 void pel_imu_buffer_integrate (const PelImuBuffer *buffer, int64_t from_ns, int64_t to_ns,
                                PelImuBias bias, const PelImuNoise *noise, PelImuDelta *delta);

@@ -9,4 +9,6 @@ foreach name : ['camera', 'image', 'params', 'rotation', 'series', 'stats']
 endforeach
 
 subdir('evaluation')
+subdir('filter')
+subdir('methods')
 subdir('vision')

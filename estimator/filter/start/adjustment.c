@@ -1,6 +1,6 @@
-/* Levenberg-Marquardt over the keyframes, biases and time offset. Points are fitted afresh to each
- * trial motion and eliminated from the equations, which follows the long valley of scale quickly.
- * General solvers offer neither that nor steps on rotations. */
+/* Levenberg-Marquardt over the keyframes, biases, time offset and focal lengths. Points are fitted
+ * afresh to each trial motion and eliminated from the equations, which follows the long valley of
+ * scale quickly. General solvers offer neither that nor steps on rotations. */
 #include "estimator/filter/start/start-problem.h"
 
 #include "estimator/math/dense.h"
@@ -15,7 +15,11 @@
 #define UNEXPLAINED_SIGMAS 2.0
 #define INVALID_SIGMAS 20.0
 #define GAUGE_SIGMA 1e-3 /* m and rad */
-#define SIGHTING_COLUMNS 13
+#define FIXED_SIGMA 1e-7
+/* A sighting depends on the time offset and focal lengths, then on two keyframes' poses. */
+#define SHARED_COLUMNS 3
+#define SIGHTING_COLUMNS (SHARED_COLUMNS + 12)
+#define TRACK_COLUMNS (SHARED_COLUMNS + 6 * PEL_WINDOW_CAPACITY)
 
 typedef struct {
   PelStartProblem *problem;
@@ -42,7 +46,7 @@ add_row (Equations *e, const int *index, const double *J, int count, double misf
 static double
 add_prior (Equations *e, int index, double deviation, double sigma)
 {
-  const double J = 1 / sigma;
+  const double J = 1 / fmax (sigma, FIXED_SIGMA);
   if (e->information != NULL)
     add_row (e, &index, &J, 1, -deviation * J);
   return deviation * deviation * J * J;
@@ -53,9 +57,13 @@ add_priors (Equations *e)
 {
   const PelStartMotion *motion = &e->problem->motion;
   const PelStartInput *input = e->problem->input;
-  double cost =
-      add_prior (e, PEL_START_TIME_OFFSET, motion->time_offset_s - input->calibration.time_offset_s,
-                 input->time_offset_sigma_s);
+  const PelCalibration *refined = &motion->calibration, *given = &input->calibration;
+  double cost = add_prior (e, PEL_START_TIME_OFFSET, refined->time_offset_s - given->time_offset_s,
+                           input->time_offset_sigma_s);
+  cost += add_prior (e, PEL_START_FOCAL, refined->camera.fx_px - given->camera.fx_px,
+                     input->focal_sigma_px);
+  cost += add_prior (e, PEL_START_FOCAL + 1, refined->camera.fy_px - given->camera.fy_px,
+                     input->focal_sigma_px);
   for (int i = 0; i < 3; i++) {
     cost += add_prior (e, PEL_START_GYRO_BIAS + i, vec3_get (motion->bias.gyro_radps, i),
                        PEL_GYRO_BIAS_PRIOR_RADPS);
@@ -152,12 +160,13 @@ add_sightings (Equations *e, const PelStartPoint *point, const PelView *views, c
                int count, double weight_ppx)
 {
   /* The errors that this track touches, in rising order, and their coupling with its point. */
-  int touched[1 + 6 * PEL_WINDOW_CAPACITY] = { PEL_START_TIME_OFFSET };
-  Vec3 coupling[1 + 6 * PEL_WINDOW_CAPACITY] = { { 0 } };
+  int touched[TRACK_COLUMNS] = { PEL_START_TIME_OFFSET, PEL_START_FOCAL, PEL_START_FOCAL + 1 };
+  Vec3 coupling[TRACK_COLUMNS] = { { 0 } };
   for (int j = 0; j < 6 * count; j++)
-    touched[1 + j] = pel_start_keyframe_error (keyframes[j / 6]) + j % 6;
+    touched[SHARED_COLUMNS + j] = pel_start_keyframe_error (keyframes[j / 6]) + j % 6;
 
-  for (int v = 1; v < count; v++) { /* the anchor's own sighting depends on the point alone */
+  for (int v = 0; v < count; v++) {
+    const int columns = v == 0 ? SHARED_COLUMNS : SIGHTING_COLUMNS; /* it moves with its anchor */
     PelPointProjection projection;
     if (!pel_point_project (&point->point, &e->calibration.camera, views[0].T_world_from_cam,
                             views[v].T_world_from_cam, &projection))
@@ -167,21 +176,23 @@ add_sightings (Equations *e, const PelStartPoint *point, const PelView *views, c
       double J[SIGHTING_COLUMNS];
       int index[SIGHTING_COLUMNS];
       J[0] = camera_columns (&e->exposures[keyframes[0]], g->anchor_attitude,
-                             vec3_scale (g->position, -1), J + 1)
-             + camera_columns (&e->exposures[keyframes[v]], g->attitude, g->position, J + 7);
+                             vec3_scale (g->position, -1), J + SHARED_COLUMNS)
+             + camera_columns (&e->exposures[keyframes[v]], g->attitude, g->position,
+                               J + SHARED_COLUMNS + 6);
       J[0] *= e->metric;
-      for (int j = 0; j < SIGHTING_COLUMNS; j++) {
-        const int place = j < 7 ? j : 6 * v + j - 6;
+      J[1] = projection.d_dintrinsics[i][0];
+      J[2] = projection.d_dintrinsics[i][1];
+      for (int j = 0; j < columns; j++) {
+        const int place = j < SHARED_COLUMNS + 6 ? j : 6 * v + j - 6;
         index[j] = touched[place];
         J[j] *= weight_ppx;
         coupling[place] = vec3_add_scaled (coupling[place], g->point, J[j]);
       }
-      add_row (e, index, J, SIGHTING_COLUMNS,
-               weight_ppx * (views[v].uv_px[i] - projection.uv_px[i]));
+      add_row (e, index, J, columns, weight_ppx * (views[v].uv_px[i] - projection.uv_px[i]));
     }
   }
   /* The Schur complement. The point is at its optimum, so it does not pull. */
-  for (int a = 0; a <= 6 * count; a++) {
+  for (int a = 0; a < SHARED_COLUMNS + 6 * count; a++) {
     const Vec3 solved = mat3_apply (point->fit.covariance, coupling[a]);
     double *row = &e->information[(ptrdiff_t) touched[a] * e->n];
     for (int b = 0; b <= a; b++)
@@ -230,7 +241,9 @@ evaluate (Equations *e, double *information, double *pull)
     memset (pull, 0, (size_t) e->n * sizeof (double));
   } else {
     pel_start_integrate (problem);
-    e->calibration.time_offset_s = problem->motion.time_offset_s;
+    e->calibration = problem->motion.calibration;
+    if (!e->metric)
+      e->calibration.T_body_from_cam.t_m = (Vec3){ 0 };
     for (int k = 0; k < problem->keyframe_count; k++)
       e->exposures[k] = pel_keyframe_exposure (&problem->motion.keyframes[k], &e->calibration);
   }
@@ -250,7 +263,9 @@ pel_start_correct (PelStartProblem *problem, const double *step)
   PelImuBias *bias = &motion->bias;
   bias->gyro_radps = vec3_add (bias->gyro_radps, vec3_load (step + PEL_START_GYRO_BIAS));
   bias->accel_mps2 = vec3_add (bias->accel_mps2, vec3_load (step + PEL_START_ACCEL_BIAS));
-  motion->time_offset_s += step[PEL_START_TIME_OFFSET];
+  motion->calibration.time_offset_s += step[PEL_START_TIME_OFFSET];
+  motion->calibration.camera.fx_px += step[PEL_START_FOCAL];
+  motion->calibration.camera.fy_px += step[PEL_START_FOCAL + 1];
   for (int k = 0; k < problem->keyframe_count; k++) {
     const double *own = step + pel_start_keyframe_error (k);
     const Vec3 velocity_mps =
@@ -283,9 +298,7 @@ PelStartFit
 pel_start_adjust (PelStartProblem *problem, bool metric, double *information)
 {
   const int n = pel_start_error_count (problem);
-  Equations e = { problem, metric, problem->input->calibration, .n = n };
-  if (!metric)
-    e.calibration.T_body_from_cam.t_m = (Vec3){ 0 };
+  Equations e = { .problem = problem, .metric = metric, .n = n };
   for (int i = 0; i < problem->point_count; i++)
     problem->points[i].valid = false;
 

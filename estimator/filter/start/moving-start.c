@@ -17,8 +17,8 @@ pel_start_integrate (PelStartProblem *problem)
   PelStartMotion *motion = &problem->motion;
   for (int k = 0; k < problem->keyframe_count; k++) {
     PelKeyframe *keyframe = &motion->keyframes[k];
-    keyframe->turn_body_radps = vec3_sub (
-        pel_imu_buffer_at (input->imu, keyframe->time_ns).gyro_radps, motion->bias.gyro_radps);
+    keyframe->turn_body_radps = vec3_sub (pel_imu_buffer_turn_rate (input->imu, keyframe->time_ns),
+                                          motion->bias.gyro_radps);
     if (k > 0)
       pel_imu_buffer_integrate (input->imu, keyframe->time_ns, keyframe[-1].time_ns, motion->bias,
                                 &input->calibration.imu_noise, &problem->deltas[k - 1]);
@@ -156,7 +156,7 @@ pel_moving_start (const PelStartInput *input, PelStartSolution *solution)
   problem->input = input;
   problem->points = points;
   problem->keyframe_count = window->keyframe_count;
-  problem->motion.time_offset_s = input->calibration.time_offset_s;
+  problem->motion.calibration = input->calibration;
   for (int k = 0; k < window->keyframe_count; k++)
     problem->motion.keyframes[k] = (PelKeyframe){ .frame_ns = window->keyframes[k].frame_ns,
                                                   .time_ns = window->keyframes[k].time_ns };

@@ -9,7 +9,8 @@ enum {
   PEL_START_GYRO_BIAS = 0,
   PEL_START_ACCEL_BIAS = 3,
   PEL_START_TIME_OFFSET = 6,
-  PEL_START_KEYFRAMES = 7,
+  PEL_START_FOCAL = 7, /* fx, fy */
+  PEL_START_KEYFRAMES = 9,
   PEL_START_PER_KEYFRAME = 9,
   PEL_START_MAX_ERRORS = PEL_START_KEYFRAMES + PEL_START_PER_KEYFRAME * PEL_WINDOW_CAPACITY,
 };
@@ -19,14 +20,14 @@ typedef struct {
   const PelImuBuffer *imu;
   PelCalibration calibration;
   double pixel_sigma_px;
-  double time_offset_sigma_s; /* positive */
+  double time_offset_sigma_s, focal_sigma_px; /* the priors; zero holds the value fixed */
 } PelStartInput;
 
 /* The newest keyframe is at the world's origin, and defines its yaw. */
 typedef struct {
   PelKeyframe keyframes[PEL_WINDOW_CAPACITY];
   PelImuBias bias;
-  double time_offset_s;
+  PelCalibration calibration; /* the input's, with time offset and focal lengths refined */
 } PelStartMotion;
 
 typedef struct {

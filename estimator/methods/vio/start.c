@@ -9,7 +9,7 @@
 #define KEYFRAME_PERIOD_S 0.14
 /* While the scale stays weak, the window is thinned as far as this to span more time. */
 #define MAX_KEYFRAME_PERIOD_S 0.35
-#define MIN_SPAN_S 1.0
+#define MIN_SPAN_S 1.5
 /* The scale must be known to this fraction; a rig that has waited long is let off with less. */
 #define GOOD_SCALE_SIGMA 0.08
 #define PASSABLE_SCALE_SIGMA 0.25
@@ -81,6 +81,8 @@ solution_error (const Vio *vio, int state)
     return PEL_START_GYRO_BIAS + state - PEL_GYRO_BIAS;
   if (state == VIO_TIME_OFFSET && vio->tuning.calibration_sigmas[0] > 0)
     return PEL_START_TIME_OFFSET;
+  if ((state == VIO_LENS || state == VIO_LENS + 1) && vio->tuning.estimates_lens)
+    return PEL_START_FOCAL + state - VIO_LENS;
   if (state < VIO_CLONES)
     return -1;
   const int keyframe = 1 + (state - VIO_CLONES) / 6;
@@ -118,8 +120,12 @@ start_moving (Vio *vio)
 {
   PelWindow *window = &vio->window;
   const VioTuning *tuning = &vio->tuning;
-  const PelStartInput input = { window, &vio->imu, tuning->calibration, tuning->pixel_sigma_px,
-                                tuning->calibration_sigmas[0] > 0 ? TIME_OFFSET_SIGMA_S : 1e-6 };
+  const PelStartInput input = { window,
+                                &vio->imu,
+                                tuning->calibration,
+                                tuning->pixel_sigma_px,
+                                tuning->calibration_sigmas[0] > 0 ? TIME_OFFSET_SIGMA_S : 0,
+                                tuning->calibration_sigmas[VIO_LENS - VIO_TIME_OFFSET] };
   g_autofree PelStartSolution *solution = g_new (PelStartSolution, 1);
   const PelCause cause = pel_moving_start (&input, solution);
   const double waited_s = pel_seconds (window->keyframes[0].time_ns - vio->waiting_since_ns);
@@ -147,8 +153,7 @@ start_moving (Vio *vio)
     mat3_apply (newest->T_world_from_body.R, newest->velocity_body_mps),
     solution->motion.bias,
   };
-  if (tuning->calibration_sigmas[0] > 0)
-    vio->calibration.time_offset_s = solution->motion.time_offset_s;
+  vio->calibration = solution->motion.calibration;
   vio->scene_inverse_depth_pm = solution->scene_inverse_depth_pm;
   begin_running (vio);
   return PEL_CAUSE_NONE;

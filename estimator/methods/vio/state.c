@@ -5,6 +5,8 @@
 #define MAX_MAPPED_DEPTH_SIGMA 0.25
 /* A window much smaller than this has no shape to stretch. */
 #define SMALLEST_PATH_M 0.01
+/* Unsynchronised clocks wander. */
+#define TIME_OFFSET_WALK_S_PER_RTS 2e-4
 
 void
 vio_refresh_cameras (Vio *vio)
@@ -145,20 +147,43 @@ keep_landmarks (Vio *vio, const PelFeatures *features, int first, int end, const
   return 3 * kept;
 }
 
-/* Lists the calibration's rows: its own, or new priors in the columns from `column` on. */
+/* Lists the calibration's rows: its own, or its priors again. New noises take the columns from
+ * `column` on. */
 static void
-keep_calibration (Vio *vio, int column, const PelRow **rows)
+keep_calibration (Vio *vio, double duration_s, int column, const PelRow **rows)
 {
+  PelRow *fresh = &vio->scratch[PEL_INERTIAL_STATES];
   for (int i = 0; i < VIO_CALIBRATION_STATES; i++) {
     rows[i] = &vio->factor.L[VIO_TIME_OFFSET + i];
     if (vio->calibration_stale) {
-      PelRow *prior = &vio->scratch[PEL_INERTIAL_STATES + i];
-      pel_rows_clear (prior, 1);
-      prior->at[column + i] = (float) vio->tuning.calibration_sigmas[i];
-      rows[i] = prior;
+      pel_rows_clear (&fresh[i], 1);
+      fresh[i].at[column + i] = (float) vio->tuning.calibration_sigmas[i];
+      rows[i] = &fresh[i];
     }
   }
+  if (!vio->calibration_stale && vio->tuning.calibration_sigmas[0] > 0) {
+    fresh[0] = *rows[0];
+    fresh[0].at[column] = (float) (TIME_OFFSET_WALK_S_PER_RTS * sqrt (duration_s));
+    rows[0] = &fresh[0];
+  }
   vio->calibration_stale = false;
+}
+
+/* While still, the rates are only noise, from which the filter would learn a false time offset. */
+static PelKeyframe
+newest_keyframe (const Vio *vio, int64_t frame_ns)
+{
+  const PelInertial *inertial = &vio->inertial;
+  PelKeyframe keyframe = { .frame_ns = frame_ns,
+                           .time_ns = inertial->time_ns,
+                           .T_world_from_body = inertial->T_world_from_body };
+  if (!vio->stillness.still) {
+    keyframe.turn_body_radps = vec3_sub (pel_imu_buffer_turn_rate (&vio->imu, inertial->time_ns),
+                                         inertial->bias.gyro_radps);
+    keyframe.velocity_body_mps =
+        mat3_transpose_apply (inertial->T_world_from_body.R, inertial->velocity_world_mps);
+  }
+  return keyframe;
 }
 
 double
@@ -175,27 +200,19 @@ vio_advance (Vio *vio, const PelFeatures *features, int64_t time_ns, PelEstimate
     for (int j = 0; j < 6; j++)
       rows[count++] = &factor->L[vio_keyframe_state (k) + j];
   count += keep_landmarks (vio, features, first, end, rows + count, estimate);
+  const double duration_s = fmax (pel_seconds (time_ns - vio->inertial.time_ns), 0);
   const double gap_s = pel_inertial_propagate (
       &vio->inertial, &vio->imu, time_ns, &vio->tuning.calibration.imu_noise, factor, vio->scratch);
   for (int i = 0; i < PEL_INERTIAL_STATES; i++)
     rows[i] = &vio->scratch[i];
-  keep_calibration (vio, factor->count + PEL_INERTIAL_STATES, rows + VIO_TIME_OFFSET);
+  keep_calibration (vio, duration_s, factor->count + PEL_INERTIAL_STATES, rows + VIO_TIME_OFFSET);
   pel_factor_rebuild (factor, rows, count, factor->count + VIO_CLONES);
 
   while (window->keyframe_count > end)
     pel_window_remove (window, window->keyframe_count - 1);
   if (first == 1)
     pel_window_remove (window, 0);
-  const PelInertial *inertial = &vio->inertial;
-  const PelKeyframe keyframe = {
-    .frame_ns = features->time_ns,
-    .time_ns = inertial->time_ns,
-    .T_world_from_body = inertial->T_world_from_body,
-    .turn_body_radps = vec3_sub (pel_imu_buffer_at (&vio->imu, inertial->time_ns).gyro_radps,
-                                 inertial->bias.gyro_radps),
-    .velocity_body_mps =
-        mat3_transpose_apply (inertial->T_world_from_body.R, inertial->velocity_world_mps),
-  };
+  const PelKeyframe keyframe = newest_keyframe (vio, features->time_ns);
   pel_window_push (window, &keyframe, features);
   vio_refresh_cameras (vio);
   return gap_s;

@@ -7,7 +7,7 @@
 
 #define MIN_SIGHTINGS 3
 #define MAX_TRACKS_PER_FRAME 40
-#define MIN_LANDMARK_SIGHTINGS 6
+#define MIN_LANDMARK_SIGHTINGS 4
 /* Standard deviations of inverse depth, as fractions of the point's own or of the scene's. */
 #define MAX_LANDMARK_DEPTH_SIGMA 0.15
 #define MAX_TRACK_DEPTH_SIGMA 0.3

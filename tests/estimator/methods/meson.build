@@ -1,0 +1,12 @@
+flight_dep = declare_dependency(
+  link_with: static_library('test-flight', 'flight.c', dependencies: devices_dep),
+  dependencies: [devices_dep, test_support_dep],
+)
+
+foreach name, suite : {'vio': 'unit', 'accuracy': 'slow'}
+  test(name,
+    executable('test-' + name, 'test-@0@.c'.format(name), dependencies: flight_dep),
+    suite: suite,
+    kwargs: test_options,
+  )
+endforeach
