@@ -2,6 +2,7 @@ devices_sources = files(
   'device.c',
   'open.c',
   'source.c',
+  'threads.c',
   'formats/atomic-file.c',
   'formats/calibration-yaml.c',
   'formats/error.c',
@@ -23,6 +24,7 @@ subdir('simulator')
 devices_deps = [
   estimator_dep,
   gio_dep,
+  dependency('threads'),
   dependency('libturbojpeg', include_type: 'system'),
   dependency('spng', include_type: 'system'),
   dependency('yaml-0.1', include_type: 'system'),
