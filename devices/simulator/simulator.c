@@ -225,7 +225,7 @@ pel_simulator_open (const PelScenario *scenario)
   self->frames.count = MAX (llround (scenario->duration_s * scenario->frame_rate_hz), 1);
   self->pool = pel_image_pool_new ();
   walk_biases (self);
-  self->source = (PelSource){ &simulator_class, describe (self) };
+  self->source = (PelSource){ .class = &simulator_class, .info = describe (self) };
   return &self->source;
 }
 
