@@ -32,7 +32,6 @@ widgets_sources += import('gnome').compile_resources('views-resources', '../ui/v
 widgets_deps = [
   estimator_dep,
   gtk_dep,
-  declare_dependency(compile_args: ['-Dpel_renderer_new=pel_gl_renderer_new', '-Dpel_renderer_free=pel_gl_renderer_free', '-Dpel_renderer_draw=pel_gl_renderer_draw']), # the simulator has these names too
   dependency('epoxy', include_type: 'system'),
   dependency('graphene-1.0', include_type: 'system'),
 ]

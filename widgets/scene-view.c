@@ -24,7 +24,7 @@ struct _PelSceneView {
 
   PelSnapshot *snapshot;
   PelScene *scene;
-  PelRenderer *renderer; /* while realized, if OpenGL works */
+  PelSceneRenderer *renderer; /* while realized, if OpenGL works */
   char *problem;
   guint frames_drawn;
   guint idle_id;
@@ -291,7 +291,7 @@ on_realize (PelSceneView *self)
   if (gtk_gl_area_get_error (self->canvas) != NULL)
     error = g_error_copy (gtk_gl_area_get_error (self->canvas));
   else
-    self->renderer = pel_renderer_new (&error);
+    self->renderer = pel_scene_renderer_new (&error);
   if (error != NULL) {
     g_free (self->problem);
     self->problem = g_strdup (error->message);
@@ -304,7 +304,7 @@ on_unrealize (PelSceneView *self)
 {
   if (self->renderer != NULL)
     gtk_gl_area_make_current (self->canvas);
-  g_clear_pointer (&self->renderer, pel_renderer_free);
+  g_clear_pointer (&self->renderer, pel_scene_renderer_free);
 }
 
 static gboolean
@@ -316,7 +316,7 @@ on_render (PelSceneView *self)
                               gtk_widget_get_scale_factor (GTK_WIDGET (self)), pel_theme_palette (),
                               pel_legend_get_layers (self->legend) };
   pel_scene_compose (self->scene, self->snapshot, &look.orbit, look.size);
-  pel_renderer_draw (self->renderer, self->scene, &look);
+  pel_scene_renderer_draw (self->renderer, self->scene, &look);
   if (self->snapshot != NULL)
     self->frames_drawn++;
   return GDK_EVENT_STOP;

@@ -24,7 +24,7 @@ typedef struct {
   unsigned epoch;
 } Buffer;
 
-struct PelRenderer {
+struct PelSceneRenderer {
   GLuint programs[PROGRAM_COUNT];
   GLuint vertex_array;
   size_t budget;
@@ -38,8 +38,8 @@ is_software (void)
   return name != NULL && (strstr (name, "llvmpipe") != NULL || strstr (name, "softpipe") != NULL);
 }
 
-PelRenderer *
-pel_renderer_new (GError **error)
+PelSceneRenderer *
+pel_scene_renderer_new (GError **error)
 {
   static const char *const names[PROGRAM_COUNT] = { "line", "marker", "disc" };
   if (epoxy_gl_version () < (epoxy_is_desktop_gl () ? 33 : 30)) {
@@ -48,7 +48,7 @@ pel_renderer_new (GError **error)
                  (const char *) glGetString (GL_VERSION));
     return NULL;
   }
-  g_autoptr (PelRenderer) renderer = g_new0 (PelRenderer, 1);
+  g_autoptr (PelSceneRenderer) renderer = g_new0 (PelSceneRenderer, 1);
   for (int i = 0; i < PROGRAM_COUNT; i++) {
     renderer->programs[i] = pel_program_new (names[i], error);
     if (renderer->programs[i] == 0)
@@ -63,7 +63,7 @@ pel_renderer_new (GError **error)
 }
 
 void
-pel_renderer_free (PelRenderer *renderer)
+pel_scene_renderer_free (PelSceneRenderer *renderer)
 {
   for (int i = 0; i < PROGRAM_COUNT; i++)
     glDeleteProgram (renderer->programs[i]);
@@ -107,7 +107,7 @@ feed (GLuint location, size_t first, size_t step, GLuint divisor)
 }
 
 static void
-draw_thinned (const PelRenderer *renderer, size_t count,
+draw_thinned (const PelSceneRenderer *renderer, size_t count,
               void (*draw) (size_t first, size_t step, size_t count))
 {
   const size_t old = count > NEW_ITEMS ? count - NEW_ITEMS : 0;
@@ -136,7 +136,7 @@ draw_pieces (size_t first, size_t step, size_t count)
 }
 
 static GLuint
-use (PelRenderer *renderer, Program program, const PelScene *scene, PelMeshId id)
+use (PelSceneRenderer *renderer, Program program, const PelScene *scene, PelMeshId id)
 {
   glUseProgram (renderer->programs[program]);
   upload (&renderer->meshes[id], scene->meshes[id].vertices, scene->meshes[id].epoch);
@@ -145,7 +145,7 @@ use (PelRenderer *renderer, Program program, const PelScene *scene, PelMeshId id
 
 /* Strands before `first_strand` are dimmed. */
 static void
-draw_lines (PelRenderer *renderer, const PelScene *scene, PelMeshId id, int first_strand)
+draw_lines (PelSceneRenderer *renderer, const PelScene *scene, PelMeshId id, int first_strand)
 {
   if (scene->meshes[id].vertices->len < 2)
     return;
@@ -155,7 +155,7 @@ draw_lines (PelRenderer *renderer, const PelScene *scene, PelMeshId id, int firs
 }
 
 static void
-draw_markers (PelRenderer *renderer, const PelScene *scene, PelMeshId id, bool as_diamonds)
+draw_markers (PelSceneRenderer *renderer, const PelScene *scene, PelMeshId id, bool as_diamonds)
 {
   const GLuint program = use (renderer, PROGRAM_MARKER, scene, id);
   glUniform1i (glGetUniformLocation (program, "as_diamonds"), as_diamonds);
@@ -163,7 +163,7 @@ draw_markers (PelRenderer *renderer, const PelScene *scene, PelMeshId id, bool a
 }
 
 static void
-draw_ellipsoids (PelRenderer *renderer, const PelScene *scene)
+draw_ellipsoids (PelSceneRenderer *renderer, const PelScene *scene)
 {
   glUseProgram (renderer->programs[PROGRAM_DISC]);
   upload (&renderer->discs, scene->ellipsoids, renderer->discs.epoch + 1);
@@ -195,7 +195,8 @@ set_uniforms (GLuint program, const PelSceneLook *look)
 
 /* Everything is thin or translucent, so the order of drawing stands in for a depth buffer. */
 void
-pel_renderer_draw (PelRenderer *renderer, const PelScene *scene, const PelSceneLook *look)
+pel_scene_renderer_draw (PelSceneRenderer *renderer, const PelScene *scene,
+                         const PelSceneLook *look)
 {
   const float *background = look->palette->rgb[PEL_INK_BACKGROUND];
   glClearColor (background[0], background[1], background[2], 1);

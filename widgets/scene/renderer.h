@@ -21,12 +21,13 @@ typedef struct {
   unsigned layers; /* a bit for each PelSceneLayer to draw */
 } PelSceneLook;
 
-typedef struct PelRenderer PelRenderer;
+typedef struct PelSceneRenderer PelSceneRenderer;
 
 /* Fails if the context is too old or refuses a shader. */
-PelRenderer *pel_renderer_new (GError **error);
-void pel_renderer_free (PelRenderer *renderer);
+PelSceneRenderer *pel_scene_renderer_new (GError **error);
+void pel_scene_renderer_free (PelSceneRenderer *renderer);
 /* Give it the same scene each time: it uploads only what has changed. */
-void pel_renderer_draw (PelRenderer *renderer, const PelScene *scene, const PelSceneLook *look);
+void pel_scene_renderer_draw (PelSceneRenderer *renderer, const PelScene *scene,
+                              const PelSceneLook *look);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelRenderer, pel_renderer_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelSceneRenderer, pel_scene_renderer_free)
