@@ -42,8 +42,8 @@ typedef struct {
   char failure[PEL_MESSAGE_SIZE];      /* for PEL_SESSION_FAILED */
 } PelSessionStatus;
 
-/* Says that the status, and perhaps the snapshot, changed. Calls are coalesced, and run below
- * redraw priority in the thread-default GMainContext of pel_session_new's caller. It may free the
+/* Says that the status, and perhaps the snapshot, changed. Calls are coalesced, and run
+ * in the thread-default GMainContext of pel_session_new's caller. It may free the
  * session. */
 typedef void (*PelSessionNotify) (PelSession *session, void *user_data);
 

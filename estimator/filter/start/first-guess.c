@@ -10,8 +10,7 @@
 #define MIN_PARALLAX_PX 3.0
 /* No track counts for more than one of this parallax, lest an outlier decide. */
 #define MAX_WEIGHT_PARALLAX_RAD 0.05
-#define NEAREST_SCENE_M 0.1
-#define SCALE_STEPS 400 /* of SCALE_STEP each: out to about 3 km */
+#define SCALE_STEPS 400 /* of SCALE_STEP each: a range of 30,000 to 1 */
 #define SCALE_STEP 1.026
 
 static Vec3
@@ -263,7 +262,7 @@ fit_at_scale (const PelStartProblem *problem, const Reckoned *reckoned, double s
 }
 
 void
-pel_start_guess_scale (PelStartProblem *problem, double scene_inverse_depth)
+pel_start_guess_scale (PelStartProblem *problem, double min_scale)
 {
   PelKeyframe *keyframes = problem->motion.keyframes;
   Reckoned reckoned[PEL_WINDOW_CAPACITY] = { { 0 } };
@@ -280,7 +279,7 @@ pel_start_guess_scale (PelStartProblem *problem, double scene_inverse_depth)
   }
 
   /* A search, since the linear solution goes negative when the scale is weak. */
-  double best_scale = NEAREST_SCENE_M * scene_inverse_depth, scale = best_scale;
+  double best_scale = min_scale, scale = best_scale;
   ScaleFit best = fit_at_scale (problem, reckoned, scale);
   for (int i = 0; i < SCALE_STEPS; i++) {
     scale *= SCALE_STEP;

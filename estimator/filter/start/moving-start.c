@@ -7,6 +7,11 @@
 /* More points than this per keyframe add time and little else. */
 #define ENOUGH_POINTS_PER_KEYFRAME 80
 #define SAME_BIAS_RADPS 0.01
+#define MIN_ACCEL_CHANGE_MPS2 0.05
+#define MIN_ACCEL_TO_NOISE 4.0 /* in variance */
+#define NEAREST_SCENE_M 0.1
+#define SECOND_SCALE 3.0
+#define SAME_SCALE 0.15
 #define MIN_EXPLAINED_SHARE 0.7
 #define MAX_INERTIAL_NIS 5.0
 
@@ -66,6 +71,27 @@ choose_points (PelStartProblem *problem)
   return true;
 }
 
+/* Whether the acceleration varied, beyond the accelerometer's noise. Without that the fit shrinks
+ * the path until corner noise mimics accelerometer noise, and then reports a small, sure scale. */
+static bool
+has_accelerated (const PelStartProblem *problem)
+{
+  const double weight = 1.0 / (problem->keyframe_count - 1);
+  Vec3 mean_mps2 = { 0 };
+  double mean_square = 0, noise_variance = 0;
+  for (int k = 0; k + 1 < problem->keyframe_count; k++) {
+    const PelImuDelta *delta = &problem->deltas[k];
+    const Vec3 accel_mps2 = mat3_apply (problem->motion.keyframes[k + 1].T_world_from_body.R,
+                                        vec3_scale (delta->velocity_mps, 1 / delta->duration_s));
+    mean_mps2 = vec3_add_scaled (mean_mps2, accel_mps2, weight);
+    mean_square += weight * vec3_dot (accel_mps2, accel_mps2);
+    for (int i = PEL_VELOCITY; i < PEL_VELOCITY + 3; i++)
+      noise_variance += weight * delta->covariance[i][i] / (delta->duration_s * delta->duration_s);
+  }
+  return mean_square - vec3_dot (mean_mps2, mean_mps2)
+         > MIN_ACCEL_CHANGE_MPS2 * MIN_ACCEL_CHANGE_MPS2 + MIN_ACCEL_TO_NOISE * noise_variance;
+}
+
 /* The standard deviation of the factor by which the whole path could be stretched. */
 static double
 relative_scale_sigma (const PelStartProblem *problem, const double *covariance)
@@ -122,6 +148,17 @@ fit_shape (PelStartProblem *problem, double *information)
   return best;
 }
 
+/* From a path without scale, fits the metric motion with the scene no nearer than this. */
+static PelStartFit
+fit_scale (PelStartProblem *problem, const PelStartMotion *shape, const PelStartFit *shape_fit,
+           double nearest_scene_m, double *information)
+{
+  problem->motion = *shape;
+  pel_start_integrate (problem);
+  pel_start_guess_scale (problem, nearest_scene_m * shape_fit->scene_inverse_depth_pm);
+  return pel_start_adjust (problem, true, information);
+}
+
 static PelCause
 solve (PelStartProblem *problem, PelStartSolution *solution)
 {
@@ -133,13 +170,24 @@ solve (PelStartProblem *problem, PelStartSolution *solution)
   if (visual.explained_share < MIN_EXPLAINED_SHARE / 2)
     return PEL_CAUSE_DISAGREEMENT;
 
-  pel_start_guess_scale (problem, visual.scene_inverse_depth_pm);
-  const PelStartFit fit = pel_start_adjust (problem, true, solution->covariance);
+  if (!has_accelerated (problem))
+    return PEL_CAUSE_NEEDS_ACCELERATION;
+
+  /* Weak motion leaves false minima at small scales, so come at the answer from above as well. */
+  const PelStartMotion shape = problem->motion;
+  const PelStartFit first =
+      fit_scale (problem, &shape, &visual, NEAREST_SCENE_M, solution->covariance);
+  if (!(first.scene_inverse_depth_pm > 0))
+    return first.explained_share < MIN_EXPLAINED_SHARE ? PEL_CAUSE_DISAGREEMENT
+                                                       : PEL_CAUSE_NEEDS_ACCELERATION;
+  const PelStartFit fit = fit_scale (
+      problem, &shape, &visual, SECOND_SCALE / first.scene_inverse_depth_pm, solution->covariance);
+  const bool same_scale =
+      fabs (fit.scene_inverse_depth_pm / first.scene_inverse_depth_pm - 1) < SAME_SCALE;
   if (fit.explained_share < MIN_EXPLAINED_SHARE || !(fit.inertial_nis < MAX_INERTIAL_NIS))
     return PEL_CAUSE_DISAGREEMENT;
   solution->error_count = pel_start_error_count (problem);
-  if (!(fit.scene_inverse_depth_pm > 0)
-      || !pel_dense_invert (solution->covariance, solution->error_count))
+  if (!same_scale || !pel_dense_invert (solution->covariance, solution->error_count))
     return PEL_CAUSE_NEEDS_ACCELERATION;
   solution->motion = problem->motion;
   solution->scene_inverse_depth_pm = fit.scene_inverse_depth_pm;

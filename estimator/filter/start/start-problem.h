@@ -34,7 +34,7 @@ void pel_start_chain_attitudes (PelStartProblem *problem);
 bool pel_start_guess_path (PelStartProblem *problem);
 /* Finds the scale and gravity at which the path fits the accelerometer, and moves the motion into
  * a level, metric world. */
-void pel_start_guess_scale (PelStartProblem *problem, double scene_inverse_depth);
+void pel_start_guess_scale (PelStartProblem *problem, double min_scale);
 
 typedef struct {
   double cost;
