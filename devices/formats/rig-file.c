@@ -273,13 +273,10 @@ read_parameters (PelYaml map, PelSettings *settings, GError **error)
   return true;
 }
 
-PelRig *
-pel_rig_load (const char *path, GError **error)
+static PelRig *
+read_rig (PelYamlFile *file, const char *path, GError **error)
 {
   static const char *const keys[] = { "version", "camera", "imu", "estimator", "parameters", NULL };
-  g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
-  if (file == NULL)
-    return NULL;
   const PelYaml root = pel_yaml_root (file);
   if (root.node == NULL) {
     pel_yaml_fail (root, error, _ ("The file is empty."));
@@ -295,6 +292,20 @@ pel_rig_load (const char *path, GError **error)
                   && read_method (pel_yaml_get (root, "estimator"), rig, error)
                   && read_parameters (pel_yaml_get (root, "parameters"), &rig->settings, error);
   return ok ? g_steal_pointer (&rig) : NULL;
+}
+
+PelRig *
+pel_rig_load (const char *path, GError **error)
+{
+  g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
+  return file != NULL ? read_rig (file, path, error) : NULL;
+}
+
+PelRig *
+pel_rig_from_text (const char *text, const char *name, GError **error)
+{
+  g_autoptr (PelYamlFile) file = pel_yaml_file_parse (text, name, error);
+  return file != NULL ? read_rig (file, name, error) : NULL;
 }
 
 /* Writing. By hand, because libyaml's emitter cannot write the comments that explain the file. */
@@ -399,17 +410,23 @@ write_section (GString *out, const char *key, void (*write) (GString *, const Pe
     g_string_append_printf (out, "%s:\n%s", key, body->str);
 }
 
-bool
-pel_rig_save (const PelRig *rig, const char *path, GError **error)
+GString *
+pel_rig_to_text (const PelRig *rig)
 {
-  g_autoptr (GString) out = g_string_new ("# A Pelorus rig. Every part is optional.\n");
+  GString *out = g_string_new ("# A Pelorus rig. Every part is optional.\n");
   g_string_append_printf (out, "version: %d\n", PEL_RIG_VERSION);
   write_section (out, "camera", write_camera, rig);
   write_section (out, "imu", write_imu, rig);
   if (rig->method != NULL)
     g_string_append_printf (out, "estimator: %s\n", rig->method->name);
   write_section (out, "parameters", write_parameters, rig);
+  return out;
+}
 
+bool
+pel_rig_save (const PelRig *rig, const char *path, GError **error)
+{
+  g_autoptr (GString) out = pel_rig_to_text (rig);
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);
   return file != NULL && pel_atomic_file_write (file, out, error)
          && pel_atomic_file_commit (file, error);

@@ -15,6 +15,15 @@ struct PelYamlFile {
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (yaml_parser_t, yaml_parser_delete)
 
+static bool
+check_size (const GString *text, const char *path, GError **error)
+{
+  return text->len <= PEL_MAX_YAML_BYTES
+         || pel_format_fail (error, path, 0,
+                             _ ("The file is larger than %d KiB, the limit for YAML."),
+                             PEL_MAX_YAML_BYTES / 1024);
+}
+
 static GString *
 read_text (const char *path, GError **error)
 {
@@ -28,11 +37,8 @@ read_text (const char *path, GError **error)
     if (!g_str_has_prefix (line, "%YAML:"))
       g_string_append (text, g_strchomp (line));
     g_string_append_c (text, '\n');
-    if (text->len > PEL_MAX_YAML_BYTES) {
-      pel_format_fail (error, path, 0, _ ("The file is larger than %d KiB, the limit for YAML."),
-                       PEL_MAX_YAML_BYTES / 1024);
+    if (!check_size (text, path, error))
       return NULL;
-    }
   }
   if (failure != NULL) {
     g_propagate_error (error, failure);
@@ -98,11 +104,10 @@ check_limits (const GString *text, const char *path, GError **error)
   return true;
 }
 
-PelYamlFile *
-pel_yaml_file_load (const char *path, GError **error)
+static PelYamlFile *
+parse (const GString *text, const char *path, GError **error)
 {
-  g_autoptr (GString) text = read_text (path, error);
-  if (text == NULL || !check_limits (text, path, error))
+  if (!check_limits (text, path, error))
     return NULL;
   g_auto (yaml_parser_t) parser;
   start_parser (&parser, text);
@@ -113,6 +118,20 @@ pel_yaml_file_load (const char *path, GError **error)
   }
   file->path = g_strdup (path);
   return g_steal_pointer (&file);
+}
+
+PelYamlFile *
+pel_yaml_file_load (const char *path, GError **error)
+{
+  g_autoptr (GString) text = read_text (path, error);
+  return text != NULL ? parse (text, path, error) : NULL;
+}
+
+PelYamlFile *
+pel_yaml_file_parse (const char *text, const char *name, GError **error)
+{
+  g_autoptr (GString) copy = g_string_new (text);
+  return check_size (copy, name, error) ? parse (copy, name, error) : NULL;
 }
 
 void

@@ -22,6 +22,8 @@ typedef struct {
 
 /* Accepts OpenCV's "%YAML:1.0" first line. Aliases are shared, never expanded. */
 PelYamlFile *pel_yaml_file_load (const char *path, GError **error);
+/* The same from UTF-8 text. `name` is for messages. */
+PelYamlFile *pel_yaml_file_parse (const char *text, const char *name, GError **error);
 void pel_yaml_file_free (PelYamlFile *file);
 PelYaml pel_yaml_root (PelYamlFile *file);
 

@@ -51,6 +51,12 @@ pel_truth_count (const PelTruth *truth)
   return truth->points->len;
 }
 
+int64_t
+pel_truth_time_ns (const PelTruth *truth, size_t index)
+{
+  return point_at (truth, index)->time_ns;
+}
+
 /* Whether the interval that ends at point `index` is long beside its neighbours. */
 static bool
 is_long_gap (const PelTruth *truth, size_t index)

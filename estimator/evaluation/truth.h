@@ -13,6 +13,7 @@ void pel_truth_free (PelTruth *truth);
 /* Times must rise. */
 void pel_truth_append (PelTruth *truth, int64_t time_ns, PelPose T_world_from_body);
 size_t pel_truth_count (const PelTruth *truth);
+int64_t pel_truth_time_ns (const PelTruth *truth, size_t index);
 /* Interpolates. Returns false outside the path's span and inside long gaps. */
 bool pel_truth_at (const PelTruth *truth, int64_t time_ns, PelPose *T_world_from_body);
 
