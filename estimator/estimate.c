@@ -5,15 +5,12 @@
 static const struct {
   const char *key, *label;
 } healths[] = {
-  [PEL_HEALTH_STARTING] = {
-      "starting", N_("Starting") },
-      [PEL_HEALTH_TRACKING] = {
-          "tracking", N_("Tracking") },
-          [PEL_HEALTH_STILL] = { "still", N_("Still") },
-                                 [PEL_HEALTH_DEGRADED] = { "degraded", N_("Degraded") },
-                                                           [PEL_HEALTH_LOST] = { "lost",
-                                                                                 N_("Lost") },
-                                                           };
+  [PEL_HEALTH_STARTING] = { "starting", N_ ("Starting") },
+  [PEL_HEALTH_TRACKING] = { "tracking", N_ ("Tracking") },
+  [PEL_HEALTH_STILL] = { "still", N_ ("Still") },
+  [PEL_HEALTH_DEGRADED] = { "degraded", N_ ("Degraded") },
+  [PEL_HEALTH_LOST] = { "lost", N_ ("Lost") },
+};
 
 const char *
 pel_health_key (PelHealth health)
@@ -24,24 +21,27 @@ pel_health_key (PelHealth health)
 const char *
 pel_health_label (PelHealth health)
 {
-  return _(healths[health].label);
+  return _ (healths[health].label);
 }
 
 const char *
 pel_cause_text (PelCause cause)
 {
   static const char *const texts[] = {
-    [PEL_CAUSE_COLLECTING] = N_("Watching the first motion. Hold still, or move sideways."),
-        [PEL_CAUSE_NO_IMU] = N_("IMU samples are missing. Check the IMU's link and time stamps."),
-            [PEL_CAUSE_FEW_CORNERS] = N_("Too few corners. Point the camera at a lit, textured scene."),
-                [PEL_CAUSE_NEEDS_TRANSLATION] = N_("Turning alone shows no depth. Move sideways, or hold still."),
-                    [PEL_CAUSE_NEEDS_ACCELERATION] = N_("Steady motion shows no scale. Speed up, slow down or turn."),
-                        [PEL_CAUSE_DISAGREEMENT] = N_("Camera and IMU disagree. Check the field of view, mounting, time offset and noise."),
-                            [PEL_CAUSE_GRAVITY] = N_("The accelerometer does not read 9.8 m/s² at rest. Check its units and gravity removal."),
-                                [PEL_CAUSE_IMPLAUSIBLE] =
-                                    N_("The estimate ran away. Check the calibration and the IMU's units."),
-                                        [PEL_CAUSE_UNAIDED] =
-                                            N_("Nothing corrects the IMU, so the pose drifts."),
-                                        };
-  return cause == PEL_CAUSE_NONE ? "" : _(texts[cause]);
+    [PEL_CAUSE_COLLECTING] = N_ ("Watching the first motion. Hold still, or move sideways."),
+    [PEL_CAUSE_NO_IMU] = N_ ("IMU samples are missing. Check the IMU's link and time stamps."),
+    [PEL_CAUSE_FEW_CORNERS] = N_ ("Too few corners. Point the camera at a lit, textured scene."),
+    [PEL_CAUSE_NEEDS_TRANSLATION] =
+        N_ ("Turning alone shows no depth. Move sideways, or hold still."),
+    [PEL_CAUSE_NEEDS_ACCELERATION] =
+        N_ ("Steady motion shows no scale. Speed up, slow down or turn."),
+    [PEL_CAUSE_DISAGREEMENT] =
+        N_ ("Camera and IMU disagree. Check the field of view, mounting, time offset and noise."),
+    [PEL_CAUSE_GRAVITY] = N_ (
+        "The accelerometer does not read 9.8 m/s² at rest. Check its units and gravity removal."),
+    [PEL_CAUSE_IMPLAUSIBLE] =
+        N_ ("The estimate ran away. Check the calibration and the IMU's units."),
+    [PEL_CAUSE_UNAIDED] = N_ ("Nothing corrects the IMU, so the pose drifts."),
+  };
+  return cause == PEL_CAUSE_NONE ? "" : _ (texts[cause]);
 }

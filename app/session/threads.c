@@ -13,7 +13,8 @@ pel_bell_new (GSourceFunc callback, void *data)
   static GSourceFuncs functions = { .dispatch = dispatch_bell };
   GSource *bell = g_source_new (&functions, sizeof (GSource));
   g_source_set_callback (bell, callback, data, NULL);
-  g_source_set_priority (bell, G_PRIORITY_DEFAULT);
+  /* A toolkit's redraw priority, so that neither can starve the other. */
+  g_source_set_priority (bell, G_PRIORITY_HIGH_IDLE + 20);
   g_source_attach (bell, g_main_context_get_thread_default ());
   return bell;
 }

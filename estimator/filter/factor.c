@@ -160,6 +160,7 @@ void
 pel_factor_add_row (PelFactor *factor, const PelRow *weights, const PelRow *row, int span)
 {
   const int count = factor->count, length = pel_round_up_to_lanes (count);
+  g_assert (span > 0 && span <= count && count <= length);
   const PelRow *rows[PEL_FACTOR_MAX_STATES];
   float *noises[PEL_FACTOR_MAX_STATES];
   for (int i = 0; i < length; i++) {

@@ -18,8 +18,8 @@ typedef struct {
 
 /* A zeroed block is an empty factor. */
 typedef struct {
-  int count;
   PelRow L[PEL_FACTOR_MAX_STATES];
+  int count;
 
   /* Work space. */
   int batch_count, batch_span, update_span;

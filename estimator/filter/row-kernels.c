@@ -22,8 +22,9 @@ combine_at (float *out, const float *const *rows, const float *weights, int coun
   for (int i = 0; i < count; i++)
     for (int w = 0; w < width; w++)
       sum[w] += weights[i] * (&AT (rows[i] + column))[w];
+  Lanes *to = (Lanes *) (out + column);
   for (int w = 0; w < width; w++)
-    (&AT (out + column))[w] = sum[w];
+    to[w] = sum[w];
 }
 
 static void
@@ -87,15 +88,15 @@ INLINE void
 reflect_at (const Reflection *h, float *pivot, float *const *extra, int count, int column,
             int width)
 {
-  Lanes sum[WIDE];
+  Lanes sum[WIDE], *top = (Lanes *) (pivot + column);
   for (int w = 0; w < width; w++)
-    sum[w] = h->head * (&AT (pivot + column))[w];
+    sum[w] = h->head * top[w];
   for (int i = 0; i < count; i++)
     for (int w = 0; w < width; w++)
       sum[w] += h->tail[i] * (&AT (extra[i] + column))[w];
   for (int w = 0; w < width; w++) {
     sum[w] *= h->tau;
-    (&AT (pivot + column))[w] -= h->head * sum[w];
+    top[w] -= h->head * sum[w];
   }
   for (int i = 0; i < count; i++) {
     Lanes *row = &AT (extra[i] + column);

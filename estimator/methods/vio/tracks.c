@@ -81,6 +81,7 @@ linearise (Vio *vio, Candidate *c)
 static void
 separate_point (Vio *vio, Candidate *c)
 {
+  g_assert (c->row_count > 3);
   PelRow *rows = vio->scratch, projected;
   for (int column = 0; column < 3; column++) {
     double u[VIO_MAX_ROWS], norm2 = 0;
