@@ -9,6 +9,7 @@ devices_sources = files(
   'formats/fields.c',
   'formats/image-file.c',
   'formats/results.c',
+  'formats/rig-devices.c',
   'formats/rig-file.c',
   'formats/stamp.c',
   'formats/table.c',

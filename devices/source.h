@@ -37,6 +37,7 @@ typedef struct {
   PelTruth *truth; /* NULL without; for scoring only */
 
   /* The rest may be left zero. */
+  bool is_live;             /* it has no end and no counts; `rig` is its rig file */
   double camera_hz, imu_hz; /* mean rates */
   int width_px, height_px;  /* of the images, where they could differ from the calibration's */
   char *calibration_path;   /* with the line that states the resolution, for messages */

@@ -78,10 +78,10 @@ describe_rig (const char *path, PelReport *report, GError **error)
     return false;
   }
   describe_string (report, "format", _ ("Format"), _ ("rig file"));
-  describe_string (report, "camera_pipeline", _ ("Camera"), rig->camera_pipeline);
-  describe_string (report, "camera_uri", _ ("Camera"), rig->camera_uri);
-  describe_string (report, "imu_protocol", _ ("IMU protocol"), rig->imu_protocol);
-  describe_string (report, "imu_port", _ ("IMU port"), rig->imu_port);
+  describe_string (report, "camera_pipeline", _ ("Camera"), rig->devices.camera.pipeline);
+  describe_string (report, "camera_uri", _ ("Camera"), rig->devices.camera.uri);
+  describe_string (report, "imu_protocol", _ ("IMU protocol"), rig->devices.imu.protocol);
+  describe_string (report, "imu_port", _ ("IMU port"), rig->devices.imu.port);
   describe_calibration (report, rig);
   describe_string (report, "estimator", _ ("Estimator"),
                    rig->method != NULL ? rig->method->name : NULL);

@@ -177,15 +177,16 @@ pel_session_get_method (PelSession *session)
   return session->setup.method;
 }
 
-void
+bool
 pel_session_set_method (PelSession *session, const PelMethod *method)
 {
   PEL_LOCKED (&session->monitor);
-  g_return_if_fail (session->source != NULL);
+  g_return_val_if_fail (session->source != NULL, false);
   if (method == session->setup.method)
-    return;
+    return true;
   session->setup.method = method;
   pel_session_restart (session, session->from_ns);
+  return true;
 }
 
 void

@@ -5,6 +5,8 @@
 #pragma once
 
 #include "devices/formats/rig-file.h"
+#include "devices/live/live-status.h"
+#include "devices/recordings/recorder.h"
 #include "devices/source.h"
 #include "estimator/snapshot.h"
 
@@ -12,6 +14,7 @@ typedef struct PelSession PelSession;
 
 #define PEL_SPEED_UNLIMITED INFINITY
 #define PEL_MESSAGE_SIZE 1024
+#define PEL_RECENT_IMU 2048
 
 typedef enum {
   PEL_SESSION_OPENING,
@@ -21,7 +24,35 @@ typedef enum {
   PEL_SESSION_FAILED, /* it never opened if pel_session_get_info is NULL */
 } PelSessionState;
 
-/* Counts and scores cover the run since the last reset, seek or change of estimator. */
+typedef enum {
+  PEL_RECORDING_OFF,
+  PEL_RECORDING_ON,
+  PEL_RECORDING_CLOSING, /* stopped, and the last data is on its way to the disk */
+} PelRecordingState;
+
+/* Describes the present recording, or else the last. One that fails stops by itself. */
+typedef struct {
+  PelRecordingState state;
+  PelRecorderStatus file;
+  int64_t shed_frames; /* in the file, but kept from the estimator */
+} PelRecordingStatus;
+
+/* What keeps a live rig from estimating. Video, corners, IMU readings and recording go on. */
+typedef enum {
+  PEL_LACK_NOTHING,
+  PEL_LACK_CAMERA,      /* the rig names none */
+  PEL_LACK_INPUT,       /* the rig names no IMU, or no other sensor that the estimator needs */
+  PEL_LACK_CALIBRATION, /* no lens, or no mounting */
+  PEL_LACK_RESOLUTION,  /* the calibration is for images of another size */
+} PelLack;
+
+typedef struct {
+  int64_t time_ns;
+  PelImu imu;
+} PelImuReading;
+
+/* For recordings, counts and scores cover the run since the last reset, seek or change of estimator
+ * by the user. For a live rig they run from connecting, or from the start of the last recording. */
 typedef struct {
   PelSessionState state;
   double speed;
@@ -40,6 +71,18 @@ typedef struct {
   int64_t skipped;                     /* bad samples passed over */
   char last_skipped[PEL_MESSAGE_SIZE]; /* which and why: plain UTF-8, not markup */
   char failure[PEL_MESSAGE_SIZE];      /* for PEL_SESSION_FAILED */
+
+  /* Changes when a replay has changed the settings or the method: read them again. */
+  int setup_serial;
+
+  /* The rest is for live rigs. It is renewed ten times a second, even while every device is
+   * silent. */
+  bool is_live;
+  PelLiveStatus live;
+  double latency_ms; /* from a frame's arrival to its pose; smoothed */
+  PelLack lack;
+  char lack_message[PEL_MESSAGE_SIZE]; /* what is missing and the remedy, in plain UTF-8; or "" */
+  PelRecordingStatus recording;
 } PelSessionStatus;
 
 /* Says that the status, and perhaps the snapshot, changed. Calls are coalesced, and run
@@ -52,7 +95,15 @@ typedef void (*PelSessionNotify) (PelSession *session, void *user_data);
  * overlays the source's own calibration; `method` overrides the rig's. Both may be NULL. */
 PelSession *pel_session_new (const char *location, const PelRig *rig, const PelMethod *method,
                              PelSessionNotify notify, void *user_data);
-/* No notification follows. Snapshots stay valid. */
+/* The same for a live rig that is in no file. A rig file as `location` is live too. A live session
+ * is always PEL_SESSION_PLAYING once open, and ignores play, pause, step, speed and seek. It fails
+ * only for a rig that is wrong in form: a device's faults show in the status. */
+PelSession *pel_session_new_live (const PelRig *rig, const PelMethod *method,
+                                  PelSessionNotify notify, void *user_data);
+/* The same for a source that is open already, which the session takes. */
+PelSession *pel_session_new_for_source (PelSource *source, PelSessionNotify notify,
+                                        void *user_data);
+/* Closes a recording in progress. No notification follows. Snapshots stay valid. */
 void pel_session_free (PelSession *session);
 
 void pel_session_get_status (PelSession *session, PelSessionStatus *status);
@@ -74,12 +125,15 @@ void pel_session_set_speed (PelSession *session, double speed);
 /* Starts a fresh estimate, with an empty history, this long after the source's start. A playing
  * session plays on; any other shows the first frame there and pauses. */
 void pel_session_seek (PelSession *session, double position_s);
-/* Seeks to the start. */
+/* Seeks to the start. On a live rig, starts a fresh estimate at the next frame. */
 void pel_session_reset (PelSession *session);
 
 const PelMethod *pel_session_get_method (PelSession *session);
-/* Another method starts again from where the present run began. */
-void pel_session_set_method (PelSession *session, const PelMethod *method);
+/* Fails if the source lacks an input that the method needs, and says which. */
+bool pel_session_check_method (PelSession *session, const PelMethod *method, GError **error);
+/* Another method starts again from where the present run began, or on a live rig at the next frame.
+ * Returns false, changing nothing, for one that pel_session_check_method refuses. */
+bool pel_session_set_method (PelSession *session, const PelMethod *method);
 
 /* The latest settings given, whether or not a frame has used them yet. */
 void pel_session_get_settings (PelSession *session, PelSettings *settings);
@@ -87,7 +141,22 @@ void pel_session_get_settings (PelSession *session, PelSettings *settings);
 void pel_session_set_settings (PelSession *session, const PelSettings *settings);
 /* Replaces the settings with the source's own under `rig`. If that changes the calibration or the
  * method, the run starts again. A rig that does not fit the source is refused, changing nothing.
- * To save a rig, give the settings and the method to pel_rig_new. */
+ * Its devices are ignored. */
 bool pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error);
+/* A new rig to save: the settings, the method, and a live rig's devices. It states no lens or
+ * mounting that is unknown. */
+PelRig *pel_session_get_rig (PelSession *session);
+
+/* For live rigs. */
+
+/* Copies the latest readings, oldest first, and returns how many: at most PEL_RECENT_IMU. They come
+ * with or without a camera and a calibration. */
+size_t pel_session_get_recent_imu (PelSession *session, PelImuReading *readings, size_t capacity);
+/* Creates the file, and starts the estimate afresh so that a replay can reproduce it. An existing
+ * file is refused with G_FILE_ERROR_EXIST unless `overwrite`. Later faults show in the status. */
+bool pel_session_start_recording (PelSession *session, const char *path, bool overwrite,
+                                  GError **error);
+/* The file is complete once the status says PEL_RECORDING_OFF. */
+void pel_session_stop_recording (PelSession *session);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelSession, pel_session_free)

@@ -2,6 +2,7 @@
 
 #include "devices/formats/atomic-file.h"
 #include "devices/formats/calibration-yaml.h"
+#include "devices/formats/rig-devices-yaml.h"
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
@@ -36,10 +37,7 @@ pel_rig_copy (const PelRig *rig)
 {
   PelRig *copy = g_memdup2 (rig, sizeof *rig);
   copy->path = g_strdup (rig->path);
-  copy->camera_pipeline = g_strdup (rig->camera_pipeline);
-  copy->camera_uri = g_strdup (rig->camera_uri);
-  copy->imu_protocol = g_strdup (rig->imu_protocol);
-  copy->imu_port = g_strdup (rig->imu_port);
+  copy->devices = pel_rig_devices_copy (&rig->devices);
   return copy;
 }
 
@@ -47,10 +45,7 @@ void
 pel_rig_free (PelRig *rig)
 {
   g_free (rig->path);
-  g_free (rig->camera_pipeline);
-  g_free (rig->camera_uri);
-  g_free (rig->imu_protocol);
-  g_free (rig->imu_port);
+  pel_rig_devices_clear (&rig->devices);
   g_free (rig);
 }
 
@@ -78,20 +73,6 @@ static bool
 has (PelYaml map, const char *key)
 {
   return pel_yaml_get (map, key).node != NULL;
-}
-
-static bool
-check_either (PelYaml map, const char *one, const char *other, GError **error)
-{
-  return !has (map, one) || !has (map, other)
-         || pel_yaml_fail (pel_yaml_get (map, other), error, _ ("Give “%s” or “%s”, not both."),
-                           one, other);
-}
-
-static bool
-read_string (PelYaml yaml, char **string, GError **error)
-{
-  return yaml.node == NULL || (*string = g_strdup (pel_yaml_text (yaml, error))) != NULL;
 }
 
 /* Moves an error that knows no file to this place. */
@@ -141,8 +122,8 @@ read_lens (PelYaml map, PelRig *rig, GError **error)
   rig->parts |= PEL_RIG_LENS;
   rig->resolution_line = pel_yaml_get (map, "resolution").line;
   PelCamera *camera = &rig->settings.calibration.camera;
-  return check_either (map, "intrinsics", fov.key, error)
-         && check_either (map, "distortion", fov.key, error)
+  return pel_yaml_check_either (map, "intrinsics", fov.key, error)
+         && pel_yaml_check_either (map, "distortion", fov.key, error)
          && pel_yaml_resolution (pel_yaml_get (map, "resolution"), camera, error)
          && (fov.node != NULL
                  ? read_field_of_view (fov, camera, error)
@@ -160,7 +141,7 @@ read_mounting (PelYaml map, PelRig *rig, GError **error)
   rig->parts |= PEL_RIG_MOUNTING;
   PelPose *T = &rig->settings.calibration.T_body_from_cam;
   if (!pel_yaml_check_map (map, keys, error)
-      || !check_either (map, "rotation", "roll_pitch_yaw_deg", error)
+      || !pel_yaml_check_either (map, "rotation", "roll_pitch_yaw_deg", error)
       || !pel_yaml_position (pel_yaml_get (map, "position_m"), &T->t_m, error))
     return false;
   const PelYaml angles = pel_yaml_get (map, "roll_pitch_yaw_deg");
@@ -189,14 +170,10 @@ read_time_offset (PelYaml yaml, PelRig *rig, GError **error)
 static bool
 read_camera (PelYaml map, PelRig *rig, GError **error)
 {
-  static const char *const keys[] = {
-    "pipeline",          "uri",      "resolution",    "lens", "intrinsics", "distortion",
-    "field_of_view_deg", "mounting", "time_offset_s", NULL
-  };
-  return pel_yaml_check_map (map, keys, error) && check_either (map, "pipeline", "uri", error)
-         && read_string (pel_yaml_get (map, "pipeline"), &rig->camera_pipeline, error)
-         && read_string (pel_yaml_get (map, "uri"), &rig->camera_uri, error)
-         && read_lens (map, rig, error)
+  static const char *const keys[] = { PEL_RIG_CAMERA_KEYS, "resolution",    "lens",
+                                      "intrinsics",        "distortion",    "field_of_view_deg",
+                                      "mounting",          "time_offset_s", NULL };
+  return pel_yaml_check_map (map, keys, error) && read_lens (map, rig, error)
          && read_mounting (pel_yaml_get (map, "mounting"), rig, error)
          && read_time_offset (pel_yaml_get (map, "time_offset_s"), rig, error);
 }
@@ -204,9 +181,8 @@ read_camera (PelYaml map, PelRig *rig, GError **error)
 static bool
 read_imu (PelYaml map, PelRig *rig, GError **error)
 {
-  const char *keys[G_N_ELEMENTS (noises) + 3] = { "protocol", "port" };
-  for (size_t i = 0; i < G_N_ELEMENTS (noises); i++)
-    keys[i + 2] = noises[i].key;
+  const char *const keys[] = { PEL_RIG_SENSOR_KEYS, noises[0].key, noises[1].key,
+                               noises[2].key,       noises[3].key, NULL };
   if (!pel_yaml_check_map (map, keys, error))
     return false;
   for (size_t i = 0; i < G_N_ELEMENTS (noises); i++) {
@@ -215,8 +191,7 @@ read_imu (PelYaml map, PelRig *rig, GError **error)
     if (has (map, noises[i].key))
       rig->parts |= noises[i].part;
   }
-  return read_string (pel_yaml_get (map, "protocol"), &rig->imu_protocol, error)
-         && read_string (pel_yaml_get (map, "port"), &rig->imu_port, error);
+  return true;
 }
 
 static bool
@@ -276,7 +251,8 @@ read_parameters (PelYaml map, PelSettings *settings, GError **error)
 static PelRig *
 read_rig (PelYamlFile *file, const char *path, GError **error)
 {
-  static const char *const keys[] = { "version", "camera", "imu", "estimator", "parameters", NULL };
+  static const char *const keys[] = { "version",  "camera",    "imu",        "sensors",
+                                      "odometry", "estimator", "parameters", NULL };
   const PelYaml root = pel_yaml_root (file);
   if (root.node == NULL) {
     pel_yaml_fail (root, error, _ ("The file is empty."));
@@ -289,6 +265,7 @@ read_rig (PelYamlFile *file, const char *path, GError **error)
                   && pel_yaml_check_map (root, keys, error)
                   && read_camera (pel_yaml_get (root, "camera"), rig, error)
                   && read_imu (pel_yaml_get (root, "imu"), rig, error)
+                  && pel_rig_devices_read (root, &rig->devices, error)
                   && read_method (pel_yaml_get (root, "estimator"), rig, error)
                   && read_parameters (pel_yaml_get (root, "parameters"), &rig->settings, error);
   return ok ? g_steal_pointer (&rig) : NULL;
@@ -309,25 +286,6 @@ pel_rig_from_text (const char *text, const char *name, GError **error)
 }
 
 /* Writing. By hand, because libyaml's emitter cannot write the comments that explain the file. */
-
-static void
-write_string (GString *out, const char *key, const char *text)
-{
-  if (text == NULL)
-    return;
-  g_autofree char *valid = g_utf8_make_valid (text, -1);
-  g_string_append_printf (out, "  %s: \"", key);
-  for (const char *c = valid; *c != '\0'; c = g_utf8_next_char (c)) {
-    const gunichar character = g_utf8_get_char (c);
-    if (character == '"' || character == '\\')
-      g_string_append_printf (out, "\\%c", *c);
-    else if (g_ascii_isprint (*c) || g_unichar_isalnum (character))
-      g_string_append_unichar (out, character);
-    else
-      g_string_append_printf (out, "\\U%08X", character);
-  }
-  g_string_append (out, "\"\n");
-}
 
 static void
 write_list (GString *out, const char *before, const double *values, int count, const char *after)
@@ -356,8 +314,7 @@ static void
 write_camera (GString *out, const PelRig *rig)
 {
   const PelCalibration *calibration = &rig->settings.calibration;
-  write_string (out, "pipeline", rig->camera_pipeline);
-  write_string (out, "uri", rig->camera_uri);
+  pel_rig_camera_write (out, &rig->devices.camera);
   if (rig->parts & PEL_RIG_LENS)
     write_lens (out, &calibration->camera);
   if (rig->parts & PEL_RIG_MOUNTING) {
@@ -378,8 +335,7 @@ write_camera (GString *out, const PelRig *rig)
 static void
 write_imu (GString *out, const PelRig *rig)
 {
-  write_string (out, "protocol", rig->imu_protocol);
-  write_string (out, "port", rig->imu_port);
+  pel_rig_sensor_write (out, &rig->devices.imu, 2);
   char text[G_ASCII_DTOSTR_BUF_SIZE];
   for (size_t i = 0; i < G_N_ELEMENTS (noises); i++)
     if (rig->parts & noises[i].part)
@@ -417,6 +373,7 @@ pel_rig_to_text (const PelRig *rig)
   g_string_append_printf (out, "version: %d\n", PEL_RIG_VERSION);
   write_section (out, "camera", write_camera, rig);
   write_section (out, "imu", write_imu, rig);
+  pel_rig_extras_write (out, &rig->devices);
   if (rig->method != NULL)
     g_string_append_printf (out, "estimator: %s\n", rig->method->name);
   write_section (out, "parameters", write_parameters, rig);

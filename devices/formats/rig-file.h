@@ -1,6 +1,7 @@
 /* The rig file: one hand-editable YAML that describes a rig. See docs/rig-file.md. */
 #pragma once
 
+#include "devices/formats/rig-devices.h"
 #include "estimator/estimator.h"
 
 #define PEL_RIG_VERSION 1
@@ -24,8 +25,7 @@ typedef struct {
   unsigned parts;          /* the PelRigParts of settings.calibration that are stated */
   PelSettings settings;    /* parameters are stated where `is_set` */
   const PelMethod *method; /* NULL when not stated */
-  /* How to reach a live rig. Each is NULL when not stated. */
-  char *camera_pipeline, *camera_uri, *imu_protocol, *imu_port;
+  PelRigDevices devices;
 } PelRig;
 
 /* A rig that states all of `settings`, and the method unless that is NULL. */

@@ -252,6 +252,14 @@ pel_yaml_check_map (PelYaml map, const char *const *keys, GError **error)
   return true;
 }
 
+bool
+pel_yaml_check_either (PelYaml map, const char *one, const char *other, GError **error)
+{
+  const PelYaml second = pel_yaml_get (map, other);
+  return pel_yaml_get (map, one).node == NULL || second.node == NULL
+         || pel_yaml_fail (second, error, _ ("Give “%s” or “%s”, not both."), one, other);
+}
+
 static bool
 require (PelYaml yaml, GError **error)
 {

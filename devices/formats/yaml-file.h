@@ -38,6 +38,8 @@ PelYaml pel_yaml_get (PelYaml map, const char *key);
 /* Passes for an absent map. Refuses repeated keys, and, unless `keys` is NULL, those outside that
  * NULL-terminated list, naming the nearest. */
 bool pel_yaml_check_map (PelYaml map, const char *const *keys, GError **error);
+/* Refuses a map that has both keys. */
+bool pel_yaml_check_either (PelYaml map, const char *one, const char *other, GError **error);
 /* These three refuse an absent value. */
 const char *pel_yaml_text (PelYaml yaml, GError **error);
 bool pel_yaml_number (PelYaml yaml, double *value, GError **error);

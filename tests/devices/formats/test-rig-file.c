@@ -45,7 +45,7 @@ test_round_trip (void)
   for (int i = 0; i < 30; i++) {
     const PelSettings settings = random_settings (&random);
     g_autoptr (PelRig) rig = pel_rig_new (&settings, pel_method_at (i % 2));
-    rig->camera_pipeline = g_strdup ("a: \"b\" # \\ é\n\t\u00A0\u2212\u2028 ! *c ");
+    rig->devices.camera.pipeline = g_strdup ("a: \"b\" # \\ é\n\t\u00A0\u2212\u2028 ! *c ");
     g_assert_true (pel_rig_save (rig, "rig.yaml", NULL));
     g_autoptr (GError) error = NULL;
     g_autoptr (PelRig) loaded = pel_rig_load ("rig.yaml", &error);
@@ -62,7 +62,7 @@ test_round_trip (void)
     }
     g_assert_cmpuint (copy->parts, ==, PEL_RIG_ALL_PARTS);
     g_assert_true (copy->method == rig->method);
-    g_assert_cmpstr (copy->camera_pipeline, ==, rig->camera_pipeline);
+    g_assert_cmpstr (copy->devices.camera.pipeline, ==, rig->devices.camera.pipeline);
   }
 }
 
@@ -78,7 +78,7 @@ test_overlay (void)
   PelSettings after = before;
   pel_rig_overlay (rig, &after);
   g_assert_cmpuint (rig->parts, ==, PEL_RIG_GYRO_NOISE);
-  g_assert_cmpstr (rig->imu_port, ==, "udp://127.0.0.1:14550");
+  g_assert_cmpstr (rig->devices.imu.port, ==, "udp://127.0.0.1:14550");
   g_assert_cmpfloat (after.calibration.imu_noise.gyro_radps_rthz, ==, 0.002);
   g_assert_cmpfloat (after.calibration.imu_noise.accel_mps2_rthz, ==,
                      before.calibration.imu_noise.accel_mps2_rthz);
