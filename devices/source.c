@@ -31,6 +31,20 @@ pel_source_free (PelSource *source)
   g_free (source);
 }
 
+int
+pel_compare_stamps (const void *a, const void *b)
+{
+  const int64_t *one = a, *other = b;
+  return (*one > *other) - (*one < *other);
+}
+
+bool
+pel_source_info_is_shed (const PelSourceInfo *info, int64_t frame_ns)
+{
+  return info->shed_frames_ns != NULL
+         && g_array_binary_search (info->shed_frames_ns, &frame_ns, pel_compare_stamps, NULL);
+}
+
 void
 pel_source_info_warn (PelSourceInfo *info, const char *format, ...)
 {

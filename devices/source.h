@@ -87,6 +87,10 @@ PelRead pel_source_read (PelSource *source, PelSample *sample, GCancellable *can
 bool pel_source_seek (PelSource *source, int64_t time_ns, GError **error);
 void pel_source_free (PelSource *source);
 
+bool pel_source_info_is_shed (const PelSourceInfo *info, int64_t frame_ns);
+/* For sorting and searching int64_t. */
+int pel_compare_stamps (const void *a, const void *b);
+
 /* For implementations, while opening. */
 void pel_source_info_warn (PelSourceInfo *info, const char *format, ...) G_GNUC_PRINTF (2, 3);
 

@@ -25,8 +25,11 @@ typedef struct {
   const GOptionEntry *options;
   /* An error in G_OPTION_ERROR or PEL_PARAM_ERROR is wrong usage. */
   bool (*run) (const char *operand, PelReport *report, GError **error);
+  /* Instead of `run`, where `operand` names two arguments. */
+  bool (*run_pair) (const char *first, const char *second, PelReport *report, GError **error);
 } PelCommand;
 
+extern const PelCommand pel_command_convert;
 extern const PelCommand pel_command_info, pel_command_params, pel_command_run;
 
 /* Adds a line with a label to the text. */

@@ -1,5 +1,6 @@
 #include "app/cli/cli.h"
 #include "app/session/setup.h"
+#include "devices/recordings/mcap-source.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -138,7 +139,11 @@ describe_source (const char *location, PelReport *report, GError **error)
   describe_stream (report, "truth_poses", _ ("True poses"), (int64_t) truth_count, 0);
   const PelRig own = { .parts = info->has_calibration ? PEL_RIG_ALL_PARTS : 0,
                        .settings.calibration = info->calibration };
-  describe_calibration (report, &own);
+  describe_calibration (report, info->rig != NULL ? info->rig : &own);
+  if (info->events != NULL) {
+    describe_stream (report, "shed_frames", _ ("Shed frames"), info->shed_frames_ns->len, 0);
+    describe_stream (report, "events", _ ("Events"), info->events->len, 0);
+  }
   describe_faults (report, info);
   return true;
 }
@@ -146,8 +151,10 @@ describe_source (const char *location, PelReport *report, GError **error)
 static bool
 describe (const char *location, PelReport *report, GError **error)
 {
-  return g_file_test (location, G_FILE_TEST_IS_REGULAR) ? describe_rig (location, report, error)
-                                                        : describe_source (location, report, error);
+  const bool is_rig =
+      g_file_test (location, G_FILE_TEST_IS_REGULAR) && !pel_mcap_source_matches (location);
+  return is_rig ? describe_rig (location, report, error)
+                : describe_source (location, report, error);
 }
 
 const PelCommand pel_command_info = {

@@ -8,6 +8,7 @@
 
 static const PelCommand *const commands[] = {
   &pel_command_run,
+  &pel_command_convert,
   &pel_command_info,
   &pel_command_params,
 };
@@ -19,7 +20,7 @@ describe_commands (GString *text)
                             "Estimates the motion of a camera-IMU rig.\n\nCommands:\n"));
   for (size_t i = 0; i < G_N_ELEMENTS (commands); i++) {
     g_autofree char *usage = g_strjoin (" ", commands[i]->name, commands[i]->operand, NULL);
-    g_string_append_printf (text, "  %-14s%s\n", usage, _ (commands[i]->summary));
+    g_string_append_printf (text, "  %-20s%s\n", usage, _ (commands[i]->summary));
   }
   g_string_append (text, _ ("\nOptions:\n"
                             "  --json        Print the result as one JSON object\n"
@@ -75,14 +76,17 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
   }
 
   const guint count = operands != NULL ? g_strv_length (operands) : 0;
-  const guint wanted = command->operand != NULL;
+  const guint wanted = command->run_pair != NULL ? 2 : command->operand != NULL;
   if (count < wanted)
-    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED, _ ("“%s” needs a %s."),
-                 command->name, command->operand);
+    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+                 wanted == 1 ? _ ("“%s” needs a %s.") : _ ("“%s” needs %s."), command->name,
+                 command->operand);
   else if (count > wanted)
     g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
                  _ ("Unexpected argument “%s”. Put quotes around a path with spaces."),
                  operands[wanted]);
+  else if (count == 2)
+    return command->run_pair (operands[0], operands[1], report, error);
   return count == wanted && command->run (count > 0 ? operands[0] : NULL, report, error);
 }
 
