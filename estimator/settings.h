@@ -4,6 +4,7 @@
 #include "estimator/camera/camera.h"
 #include "estimator/math/rotation.h"
 #include "estimator/params.h"
+#include "estimator/priors.h"
 
 /* Continuous-time densities. */
 typedef struct {
@@ -26,6 +27,7 @@ typedef struct {
   PelCalibration calibration;
   bool is_set[PEL_PARAM_COUNT];
   double value[PEL_PARAM_COUNT];
+  PelPriors priors;
 } PelSettings;
 
 /* The calibration's value where it has one, else the table's. */

@@ -3,6 +3,7 @@ estimator_sources += files(
   'factor.c',
   'imu-buffer.c',
   'inertial.c',
+  'kalman.c',
   'keyframe.c',
   'row-kernels.c',
   'stillness.c',
