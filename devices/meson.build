@@ -33,6 +33,7 @@ devices_sources = files(
   'recordings/sample-log.c',
   'recordings/tally.c',
 )
+subdir('protocols')
 subdir('simulator')
 
 devices_deps = [

@@ -55,7 +55,8 @@ bool pel_protocol_check_option (const PelProtocol *protocol, const char *key, co
 
 /* The host's side. */
 
-/* A reading of the device's clock. A driver has one clock, which may restart or jump. */
+/* A reading of the device's clock. A driver has one clock, which may restart or jump. Stamps
+ * rise within one kind of sample, but a fix or a pose may be older than the IMU sample before. */
 typedef struct {
   uint64_t ticks; /* counts up */
   double tick_ns; /* nominal; 0 when the sample has no stamp */
@@ -70,7 +71,7 @@ typedef struct {
 
 typedef void (*PelBytesFunc) (const uint8_t *bytes, size_t size, void *user_data);
 
-/* Called from within the driver's functions. Any may be NULL. */
+/* Called from within the driver's functions, which they must not call in turn. Any may be NULL. */
 typedef struct {
   /* All values are finite. sample->time_ns is the host time at which its last byte was fed. */
   void (*sample) (const PelSample *sample, const PelDeviceStamp *stamp, void *user_data);
