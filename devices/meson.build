@@ -34,12 +34,14 @@ devices_sources = files(
   'recordings/tally.c',
 )
 subdir('protocols')
+subdir('links')
 subdir('simulator')
 
 devices_deps = [
   estimator_dep,
   gio_dep,
   dependency('threads'),
+  dependency('libserialport', include_type: 'system'),
   dependency('libturbojpeg', include_type: 'system'),
   dependency('liblz4', include_type: 'system'),
   dependency('libzstd', include_type: 'system'),

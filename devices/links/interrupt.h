@@ -1,7 +1,7 @@
 /* Ends another thread's waits, for good. */
 #pragma once
 
-#include <glib.h>
+#include <gio/gio.h>
 #include <stdbool.h>
 #include <stdint.h>
 
@@ -16,5 +16,8 @@ bool pel_interrupt_is_raised (const PelInterrupt *interrupt);
 /* Waits for poll's `events` on `fd` (-1 merely sleeps) and returns those that came: none after the
  * time-out or the interrupt. */
 int pel_interrupt_wait (const PelInterrupt *interrupt, int fd, short events, int timeout_ms);
+
+/* For waits inside GIO. Borrowed. */
+GCancellable *pel_interrupt_cancellable (const PelInterrupt *interrupt);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelInterrupt, pel_interrupt_free)

@@ -21,7 +21,7 @@ bool pel_sensor_config_check (const PelSensorConfig *config, GError **error);
  * pel_sensor_config_check does: any other fault shows in the status. */
 PelSensor *pel_sensor_new (const PelSensorConfig *config, PelSampleFunc on_sample, void *user_data,
                            GError **error);
-/* From any thread. The rate is that of the most frequent kind of sample, or of the IMU's if any. */
+/* From any thread. Rate, latency and silence are those of the IMU, if the device has one. */
 void pel_sensor_status (PelSensor *sensor, PelDeviceStatus *status);
 /* Whether its protocol can carry our estimate. */
 bool pel_sensor_takes_odometry (const PelSensor *sensor);
