@@ -1,9 +1,11 @@
 estimator_sources += files(
   'anchored-point.c',
+  'association.c',
   'factor.c',
   'imu-buffer.c',
   'inertial.c',
   'kalman.c',
+  'kalman-inertial.c',
   'keyframe.c',
   'row-kernels.c',
   'stillness.c',
@@ -11,6 +13,8 @@ estimator_sources += files(
   'start/adjustment.c',
   'start/first-guess.c',
   'start/moving-start.c',
+  'start/starter.c',
+  'start/watch.c',
 )
 
 if host_machine.cpu_family() == 'x86_64'

@@ -193,7 +193,7 @@ static void
 give_up (Vio *vio, PelEstimate *estimate)
 {
   vio->running = false;
-  vio->waiting_for = estimate->state.cause;
+  vio->watch.waiting_for = estimate->state.cause;
   vio->calibration = vio->tuning.calibration;
   vio->landmark_count = vio->window.keyframe_count = vio->window.track_count = 0;
   const PelState *judged = &estimate->state;
@@ -216,7 +216,7 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
   if (vio->running) {
     filter_frame (vio, features, time_ns, still, estimate, &evidence);
   } else {
-    vio_try_start (vio, features, time_ns, still);
+    vio_try_start (vio, features, time_ns);
     evidence.still = still;
   }
 
@@ -234,7 +234,7 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
   }
   if (!vio->running) {
     estimate->state.health = vio->starts == 0 ? PEL_HEALTH_STARTING : PEL_HEALTH_LOST;
-    estimate->state.cause = vio->waiting_for;
+    estimate->state.cause = vio->watch.waiting_for;
   }
   estimate->state.segment = MAX (vio->starts - 1, 0);
   estimate->calibration = vio->calibration;

@@ -2,8 +2,7 @@
 #pragma once
 
 #include "estimator/filter/inertial.h"
-#include "estimator/filter/stillness.h"
-#include "estimator/filter/window.h"
+#include "estimator/filter/start/watch.h"
 #include "estimator/methods/vio/health.h"
 
 #define VIO_MAX_LANDMARKS 100
@@ -52,8 +51,7 @@ typedef struct {
 
   bool running;
   int starts;
-  PelCause waiting_for;
-  int64_t waiting_since_ns, next_attempt_ns;
+  PelStartWatch watch;
   PelPose T_world_from_last_good;
   VioMonitor monitor;
 
@@ -118,5 +116,5 @@ void vio_sum_sighting (const Vio *vio, PelRowSum *sum, const PelPointProjection 
 
 /* start.c */
 
-/* Takes a frame while not running. Sets `running`, or else `waiting_for`. */
-void vio_try_start (Vio *vio, const PelFeatures *features, int64_t time_ns, bool still);
+/* Takes a frame while not running. Sets `running`, or else the watch's `waiting_for`. */
+void vio_try_start (Vio *vio, const PelFeatures *features, int64_t time_ns);
