@@ -13,6 +13,9 @@ typedef enum {
   PEL_SAMPLE_MAGNETOMETER,
   PEL_SAMPLE_POSE,
   PEL_SAMPLE_GPS,
+  /* Where a gimbal has put the camera. It replaces the calibration's mounting until the next one,
+   * and is sent ahead of the frame that it belongs to. A fixed camera sends none. */
+  PEL_SAMPLE_MOUNTING,
   PEL_SAMPLE_KIND_COUNT,
 } PelSampleKind;
 
@@ -41,6 +44,7 @@ typedef struct {
     Vec3 magnetic_field_tesla;
     PelPose T_world_from_body;
     PelGpsFix gps;
+    PelPose T_body_from_cam;
   };
 } PelSample;
 

@@ -14,6 +14,7 @@ check_inputs (const PelSourceInfo *info, const PelMethod *method, GError **error
     [PEL_SAMPLE_MAGNETOMETER] = N_("magnetometer samples"),
     [PEL_SAMPLE_POSE] = N_("external poses"),
     [PEL_SAMPLE_GPS] = N_("GPS fixes"),
+    [PEL_SAMPLE_MOUNTING] = N_("gimbal angles"),
   };
   /* clang-format on */
   /* Every method reports once per image. */

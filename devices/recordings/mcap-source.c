@@ -88,6 +88,7 @@ mcap_read (PelSource *source, PelSample *sample, GCancellable *cancellable, GErr
     return read;
   stream->has_head = false;
   PelSample next = stream->head.sample;
+  next.kind = (PelSampleKind) (stream - self->streams); /* a mounting is stored like a pose */
   GError *cause = NULL;
   if (next.kind == PEL_SAMPLE_IMAGE)
     next.image = load_image (self, &cause);

@@ -25,6 +25,7 @@ pel_topic_info (PelTopic topic)
     [PEL_TOPIC_POSE] = { "/pose", PEL_ROS_POSE_STAMPED, "world" },
     [PEL_TOPIC_POSE_MATRIX] = { "/pelorus/pose_matrix", PEL_ROS_POSE_MATRIX, NULL },
     [PEL_TOPIC_TRUTH] = { "/truth", PEL_ROS_POSE_STAMPED, "world" },
+    [PEL_TOPIC_MOUNTING] = { "/pelorus/mounting", PEL_ROS_POSE_MATRIX, NULL },
   };
   return &topics[topic];
 }
@@ -38,6 +39,7 @@ pel_topic_for (PelSampleKind kind)
     [PEL_SAMPLE_MAGNETOMETER] = PEL_TOPIC_MAGNETOMETER,
     [PEL_SAMPLE_POSE] = PEL_TOPIC_POSE_MATRIX,
     [PEL_SAMPLE_GPS] = PEL_TOPIC_GPS,
+    [PEL_SAMPLE_MOUNTING] = PEL_TOPIC_MOUNTING,
   };
   return topics[kind];
 }

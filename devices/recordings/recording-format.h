@@ -24,6 +24,7 @@ typedef enum {
   PEL_TOPIC_POSE,
   PEL_TOPIC_POSE_MATRIX, /* the same poses, without the rounding of a quaternion */
   PEL_TOPIC_TRUTH,
+  PEL_TOPIC_MOUNTING,
   PEL_TOPIC_COUNT,
 } PelTopic;
 

@@ -1,6 +1,7 @@
 /* What the simulator plays: a rig, its motion through a hall, and its faults. */
 #pragma once
 
+#include "estimator/sample.h"
 #include "estimator/settings.h"
 
 #include <stdint.h>
@@ -14,6 +15,23 @@
 typedef struct {
   double start_s, duration_s;
 } PelSpan;
+
+/* A sensor besides the camera and the IMU. */
+typedef struct {
+  double rate_hz; /* zero: there is none */
+  PelSpan span;   /* when it works */
+  /* Standard deviations. Magnetometer: tesla. GPS: metres, horizontal and vertical. Pose: metres
+   * and radians. */
+  double noise[2];
+} PelAid;
+
+/* Pans the mounted camera about its y axis (to the right), then tilts it about its x axis (up). */
+typedef struct {
+  bool is_fitted;
+  bool follows; /* it looks at target_m, and ignores the angles */
+  Vec3 target_m;
+  double angle_rad[2], swing_rad[2], period_s[2]; /* pan, tilt: angle + swing sin (2π t / period) */
+} PelGimbal;
 
 /* A plain value: start from pel_scenario_default and change fields. */
 typedef struct {
@@ -38,9 +56,20 @@ typedef struct {
   PelSpan blackout; /* black images, and no features */
   PelSpan imu_gap;  /* no IMU samples */
 
+  double gyro_scale_sigma, accel_scale_sigma; /* of each axis's constant relative error */
+  bool hides_imu;                             /* the source has no IMU samples */
+  PelAid magnetometer, gps, pose;
+  Vec3 magnetic_field_tesla; /* in the world */
+  PelGpsFix origin;          /* of the world, whose x is east and y north */
+  PelGimbal gimbal;
+
   /* For pel_simulator_features. */
-  bool features_only; /* nothing is rendered: image samples have a NULL image */
-  int feature_count;  /* at most PEL_MAX_FEATURES */
+  bool features_only;  /* nothing is rendered: image samples have a NULL image */
+  bool ideal_features; /* each image carries these features, in place of the front end's */
+  bool bare_features;  /* shuffled, and with new ids in every frame */
+  double clutter;      /* the mean number of false detections per frame */
+  double range_m;      /* points farther away are not seen; zero: no limit */
+  int feature_count;   /* at most PEL_MAX_FEATURES */
   double feature_noise_px;
   double feature_loss; /* the chance per frame that a track ends though its point is in view */
 } PelScenario;

@@ -13,6 +13,9 @@ typedef struct {
   PelImu bias;
 } PelTrueState;
 
+typedef struct PelMotion PelMotion;
+typedef struct PelWorld PelWorld;
+
 /* `name` is what follows "demo:". */
 PelSource *pel_simulator_open_demo (const char *name, GError **error);
 PelSource *pel_simulator_open (const PelScenario *scenario);
