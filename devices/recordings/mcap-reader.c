@@ -17,6 +17,7 @@ typedef struct {
   GHashTable *schema_names, *channels; /* by id */
   PelMcapBuffer buffer, scratch, unpacked;
   bool defines_in_chunks;
+  GError *damage; /* of the first chunk that could not be scanned */
 } Indexer;
 
 typedef struct {
@@ -243,7 +244,7 @@ scan_chunk (Indexer *indexer, const Place *place)
   if (!indexer->defines_in_chunks && walk_message_indexes (indexer, &block, false)) {
     walk_message_indexes (indexer, &block, true);
   } else if (pel_mcap_block_load (indexer->reader, &block, &indexer->scratch, &indexer->unpacked,
-                                  &records, NULL)) {
+                                  &records, indexer->damage == NULL ? &indexer->damage : NULL)) {
     for (PelMcapOpcode opcode; pel_mcap_take_record (&records, &opcode, &content);) {
       if (opcode == PEL_MCAP_MESSAGE)
         count_message (indexer, content, &block);
@@ -308,7 +309,12 @@ build_index (PelMcapReader *reader, GCancellable *cancellable, GError **error)
   g_autoptr (GHashTable) schema_names = g_hash_table_new_full (NULL, NULL, NULL, g_free);
   g_autoptr (GHashTable) channels = g_hash_table_new (NULL, NULL);
   Indexer indexer = { .reader = reader, .schema_names = schema_names, .channels = channels };
-  const bool ok = index_by_summary (&indexer) || index_by_scanning (&indexer, cancellable, error);
+  bool ok = index_by_summary (&indexer) || index_by_scanning (&indexer, cancellable, error);
+  if (ok && indexer.damage != NULL && reader->channels->len == 0) {
+    g_propagate_error (error, g_steal_pointer (&indexer.damage));
+    ok = false;
+  }
+  g_clear_error (&indexer.damage);
   pel_mcap_buffer_clear (&indexer.buffer);
   pel_mcap_buffer_clear (&indexer.scratch);
   pel_mcap_buffer_clear (&indexer.unpacked);

@@ -103,6 +103,28 @@ test_run (void)
 }
 
 static void
+test_convert (void)
+{
+  test_write_recording ("r");
+  cli (0, "convert r 'vol é.mcap' --json");
+  g_assert_cmpfloat (number ("frames"), ==, TEST_FRAMES);
+  g_assert_cmpfloat (number ("imu_samples"), ==, TEST_IMU_SAMPLES);
+  cli (1, "convert r 'vol é.mcap'");
+  test_assert_mentions (err, "already exists*--force");
+  cli (2, "convert r");
+  cli (2, "convert r folder");
+  cli (0, "convert 'vol é.mcap' 'vol é.mcap' --force");
+
+  g_assert_no_errno (g_rename ("vol é.mcap", "copy"));
+  cli (0, "info copy --json");
+  g_assert_cmpfloat (number ("frames"), ==, TEST_FRAMES);
+  g_assert_cmpfloat (number ("truth_poses"), >, 0);
+  cli (0, "run r --out a");
+  cli (0, "run copy --out b");
+  test_assert_same_results ("a", "b");
+}
+
+static void
 test_span (void)
 {
   test_write_recording ("r");
@@ -234,6 +256,7 @@ main (int argc, char **argv)
   g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/cli/usage", test_usage);
   test_add_with_files ("/cli/run", test_run);
+  test_add_with_files ("/cli/convert", test_convert);
   test_add_with_files ("/cli/span", test_span);
   test_add_with_files ("/cli/same-bytes-as-a-session", test_same_bytes_as_a_session);
   test_add_with_files ("/cli/precedence", test_precedence);

@@ -1,7 +1,13 @@
-foreach name : ['euroc']
+script_library = static_library('test-script', 'script.c', dependencies: test_files_dep)
+
+foreach name, suite : {'euroc': 'unit', 'mcap': 'unit', 'recorder': 'session', 'ros-messages': 'unit'}
   test(name,
-    executable('test-' + name, 'test-@0@.c'.format(name), dependencies: test_files_dep),
-    suite: 'unit',
+    executable('test-' + name, 'test-@0@.c'.format(name),
+      c_args: '-DSOURCE_FOLDER="@0@"'.format(meson.current_source_dir()),
+      link_with: script_library,
+      dependencies: test_files_dep,
+    ),
+    suite: suite,
     kwargs: test_options,
   )
 endforeach
