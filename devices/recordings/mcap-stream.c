@@ -3,6 +3,7 @@
 #include "devices/formats/error.h"
 #include "devices/formats/stamp.h"
 #include "devices/recordings/recording-format.h"
+#include "devices/recordings/sample-log.h"
 #include "devices/recordings/tally.h"
 
 #include <glib/gi18n-lib.h>
@@ -33,6 +34,22 @@ pel_mcap_stream_locate_error (const PelMcapStream *stream, GError **error)
                   pel_stamp_format (stamp, (int64_t) MIN (stream->head_log_ns, INT64_MAX)));
 }
 
+/* What is wrong with the head, or NULL. What a session once consumed is judged less strictly. */
+static const char *
+find_fault (const PelMcapStream *stream)
+{
+  const PelSample *sample = &stream->head.sample;
+  if (sample->time_ns > PEL_MAX_RECORDED_NS || sample->time_ns < -PEL_MAX_RECORDED_NS)
+    return _ ("The stamp is out of range.");
+  if (stream->has_previous && sample->time_ns < stream->previous_ns + !stream->is_ours)
+    return _ ("The stamp is not later than the one before it.");
+  if (!stream->is_ours && stream->type == PEL_ROS_IMU
+      && (vec3_norm (sample->imu.gyro_radps) > PEL_MAX_GYRO_RADPS
+          || vec3_norm (sample->imu.accel_mps2) > PEL_MAX_ACCEL_MPS2))
+    return _ ("The reading is beyond any IMU. Check the units.");
+  return NULL;
+}
+
 static bool
 decode (PelMcapStream *stream, const PelMcapMessage *message, GError **error)
 {
@@ -44,12 +61,9 @@ decode (PelMcapStream *stream, const PelMcapMessage *message, GError **error)
   else if (*time_ns == 0) /* Some drivers leave the header empty. */
     *time_ns = (int64_t) message->log_ns;
 
-  /* What a session once consumed is replayed, even with a repeated stamp. */
-  const bool rises = !stream->has_previous || *time_ns >= stream->previous_ns + !stream->is_ours;
-  if (!rises || *time_ns > PEL_MAX_RECORDED_NS || *time_ns < -PEL_MAX_RECORDED_NS) {
-    g_set_error_literal (error, PEL_FORMAT_ERROR, PEL_FORMAT_ERROR_INVALID,
-                         rises ? _ ("The stamp is out of range.")
-                               : _ ("The stamp is not later than the one before it."));
+  const char *fault = find_fault (stream);
+  if (fault != NULL) {
+    g_set_error_literal (error, PEL_FORMAT_ERROR, PEL_FORMAT_ERROR_INVALID, fault);
     return false;
   }
   stream->has_previous = true;

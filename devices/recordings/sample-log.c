@@ -10,9 +10,6 @@
 #define WINDOW 9
 /* The first and last rows have neighbours on one side only; they are wild this far from them. */
 #define STRAY_END_NS (10 * PEL_NS_PER_S)
-/* Beyond the range of any IMU. */
-#define MAX_GYRO_RADPS 200.0
-#define MAX_ACCEL_MPS2 5000.0
 #define MAX_POSITION_M 1e8
 #define STANDARD_GRAVITY_MPS2 9.80665
 
@@ -84,7 +81,7 @@ parse_imu (const PelTable *table, PelLogRow *row, GError **error)
     return false;
   for (int i = 0; i < 6; i++) {
     v[i] *= to_si (pel_table_unit (table, i + 1));
-    if (fabs (v[i]) > (i < 3 ? MAX_GYRO_RADPS : MAX_ACCEL_MPS2))
+    if (fabs (v[i]) > (i < 3 ? PEL_MAX_GYRO_RADPS : PEL_MAX_ACCEL_MPS2))
       return fail_row (table, error, _ ("%s is %g %s, which is beyond any IMU. Check the unit."),
                        imu_columns[i + 1].name, v[i], i < 3 ? "rad/s" : "m/s²");
   }

@@ -3,6 +3,10 @@
 
 #include "devices/source.h"
 
+/* Beyond the range of any IMU. */
+#define PEL_MAX_GYRO_RADPS 200.0
+#define PEL_MAX_ACCEL_MPS2 5000.0
+
 typedef struct PelSampleLog PelSampleLog;
 
 typedef struct {

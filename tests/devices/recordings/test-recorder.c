@@ -66,7 +66,7 @@ test_jpeg (void)
   g_assert_cmpint (frames, ==, 4);
 }
 
-/* A ROS header holds neither. */
+/* Negative, repeated, and beyond what a ROS header holds. */
 static void
 test_odd_stamps (void)
 {
