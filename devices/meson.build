@@ -35,11 +35,14 @@ devices_sources = files(
 )
 subdir('protocols')
 subdir('links')
+subdir('camera')
 subdir('simulator')
+subdir('virtual')
 
 devices_deps = [
   estimator_dep,
   gio_dep,
+  gstreamer_deps,
   dependency('threads'),
   dependency('libserialport', include_type: 'system'),
   dependency('libturbojpeg', include_type: 'system'),

@@ -1,5 +1,7 @@
 #include "app/cli/cli.h"
 
+#include "estimator/text.h"
+
 #include <glib/gi18n-lib.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -61,6 +63,18 @@ pel_report_source_warnings (PelReport *report, const PelSourceInfo *info)
 {
   for (guint i = 0; info->warnings != NULL && i < info->warnings->len; i++)
     pel_report_warning (report, "%s", (const char *) info->warnings->pdata[i]);
+}
+
+bool
+pel_cli_parse_seconds (const char *option, const char *text, bool may_be_zero, double *value_s,
+                       GError **error)
+{
+  if (text == NULL
+      || (pel_text_to_double (text, value_s) && (may_be_zero ? *value_s >= 0 : *value_s > 0)))
+    return true;
+  g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
+               _ ("%s needs a positive number of seconds, not “%s”."), option, text);
+  return false;
 }
 
 /* Not g_printerr, which turns what is not ASCII into question marks when no locale is set. */

@@ -16,6 +16,7 @@ typedef enum {
 typedef struct {
   JsonObject *json;
   GString *text;
+  bool as_json;
 } PelReport;
 
 typedef struct {
@@ -29,6 +30,7 @@ typedef struct {
   bool (*run_pair) (const char *first, const char *second, PelReport *report, GError **error);
 } PelCommand;
 
+extern const PelCommand pel_command_devices, pel_command_serve;
 extern const PelCommand pel_command_convert;
 extern const PelCommand pel_command_info, pel_command_params, pel_command_run;
 
@@ -40,6 +42,10 @@ void pel_report_number (PelReport *report, const char *key, double value);
 /* Prints a warning on standard error at once, and adds it to the JSON's `warnings`. */
 void pel_report_warning (PelReport *report, const char *format, ...) G_GNUC_PRINTF (2, 3);
 void pel_report_source_warnings (PelReport *report, const PelSourceInfo *info);
+
+/* Reads an option's value. NULL text leaves `value_s` as it is. */
+bool pel_cli_parse_seconds (const char *option, const char *text, bool may_be_zero, double *value_s,
+                            GError **error);
 
 /* Prints one line on standard error, after the program's name. */
 void pel_cli_complain (const char *message);

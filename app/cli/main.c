@@ -7,10 +7,8 @@
 #include <stdio.h>
 
 static const PelCommand *const commands[] = {
-  &pel_command_run,
-  &pel_command_convert,
-  &pel_command_info,
-  &pel_command_params,
+  &pel_command_run,   &pel_command_convert, &pel_command_info,
+  &pel_command_serve, &pel_command_devices, &pel_command_params,
 };
 
 static void
@@ -162,15 +160,15 @@ main (int argc, char **argv)
   g_set_prgname ("pelorus-cli");
   g_autoptr (JsonObject) json = json_object_new ();
   g_autoptr (GString) text = g_string_new (NULL);
-  PelReport report = { json, text };
+  /* Looked for here, so that even wrong usage is answered in JSON. */
+  const char *const *words = (const char *const *) argv;
+  const bool as_json = g_strv_contains (words, "--json") && !g_strv_contains (words, "--help");
+  PelReport report = { json, text, as_json };
   json_object_set_array_member (json, "warnings", json_array_new ());
 
   g_autoptr (GError) error = NULL;
   const bool ok = dispatch (argv + (argc > 0), &report, &error);
   pel_cli_clear_progress ();
-  /* Looked for here, so that even wrong usage is answered in JSON. */
-  const char *const *words = (const char *const *) argv;
-  const bool as_json = g_strv_contains (words, "--json") && !g_strv_contains (words, "--help");
   const PelExit status = ok ? PEL_EXIT_DONE : report_error (&report, error);
   return (int) (print_report (&report, as_json) || !ok ? status : PEL_EXIT_FAILED);
 }

@@ -65,18 +65,6 @@ run_clear (Run *run)
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Run, run_clear)
 
 static bool
-parse_seconds (const char *option, const char *text, bool may_be_zero, double *value_s,
-               GError **error)
-{
-  if (text == NULL
-      || (pel_text_to_double (text, value_s) && (may_be_zero ? *value_s >= 0 : *value_s > 0)))
-    return true;
-  g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
-               _ ("%s needs a positive number of seconds, not “%s”."), option, text);
-  return false;
-}
-
-static bool
 parse_assignment (const char *assignment, PelSettings *settings, GError **error)
 {
   g_auto (GStrv) sides = g_strsplit (assignment, "=", 2);
@@ -105,8 +93,9 @@ parse_request (Request *request, GError **error)
   if (options.estimator != NULL
       && (request->method = pel_method_find (options.estimator, error)) == NULL)
     return false;
-  return parse_seconds ("--start", options.start, true, &request->start_s, error)
-         && parse_seconds ("--duration", options.duration, false, &request->duration_s, error);
+  return pel_cli_parse_seconds ("--start", options.start, true, &request->start_s, error)
+         && pel_cli_parse_seconds ("--duration", options.duration, false, &request->duration_s,
+                                   error);
 }
 
 static bool

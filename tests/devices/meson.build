@@ -1,3 +1,4 @@
+subdir('camera')
 subdir('formats')
 subdir('recordings')
 subdir('simulator')
