@@ -26,6 +26,10 @@ add_project_arguments(
   language: 'c',
 )
 
+if get_option('fuzz')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: 'c')
+endif
+
 root_include = include_directories('.')
 math_dep = cc.find_library('m')
 glib_dep = dependency('glib-2.0', version: '>= 2.74', include_type: 'system')

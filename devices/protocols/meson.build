@@ -1,12 +1,20 @@
-protocols_sources = files(
+devices_sources += files(
+  'crossbow.c',
   'driver.c',
   'emulator.c',
   'framer.c',
+  'gx1.c',
   'mavlink/emulator.c',
   'mavlink/frame.c',
   'mavlink/mavlink.c',
   'mavlink/messages.c',
+  'mip/emulator.c',
+  'mip/mip.c',
+  'mip/packet.c',
+  'nmea.c',
   'options.c',
   'protocol.c',
+  'text.c',
+  'vicon.c',
+  'witmotion.c',
 )
-devices_sources += protocols_sources

@@ -7,7 +7,8 @@
 G_DEFINE_QUARK (pel_protocol_error, pel_protocol_error)
 
 static const PelProtocol *const protocols[] = {
-  &pel_protocol_mavlink,
+  &pel_protocol_mavlink, &pel_protocol_mip,       &pel_protocol_nmea,     &pel_protocol_vicon,
+  &pel_protocol_gx1,     &pel_protocol_witmotion, &pel_protocol_crossbow, &pel_protocol_text,
 };
 
 const PelProtocol *
