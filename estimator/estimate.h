@@ -4,7 +4,7 @@
 #include "estimator/feature.h"
 #include "estimator/settings.h"
 
-#define PEL_MAX_LANDMARKS 256
+#define PEL_MAX_LANDMARKS PEL_MAX_KNOWN_POINTS
 
 typedef enum {
   PEL_HEALTH_STARTING,

@@ -6,6 +6,7 @@ estimator_sources = files(
   'series.c',
   'settings.c',
   'snapshot.c',
+  'target.c',
   'text.c',
   'camera/camera.c',
   'math/dense.c',

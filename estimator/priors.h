@@ -4,10 +4,12 @@
 #include "estimator/math/rotation.h"
 
 #define PEL_MAX_KNOWN_POINTS 1024
+#define PEL_ORIGIN_SIZE 4096
 
 typedef struct {
   Vec3 position_world_m;
-  double sigma_m; /* zero: exact, or not stated */
+  Mat3 covariance_m2; /* zero: exact, or not stated */
+  Vec3 facing_world;  /* the side from which it is seen; zero for any */
 } PelKnownPoint;
 
 /* A plain value. Zeroed, it says nothing. */
@@ -15,9 +17,15 @@ typedef struct {
   /* A map to localise against, or the guesses from which to make one. */
   int point_count;
   PelKnownPoint points[PEL_MAX_KNOWN_POINTS];
+  char origin[PEL_ORIGIN_SIZE]; /* their target description or file; "" if they have none */
+  bool is_target;               /* else the origin is a map file */
 
   /* The state at the first frame. It comes from the truth only when the user asks for that. */
   bool has_start;
   PelPose T_world_from_start;
   Vec3 start_velocity_world_mps;
+
+  /* What the user asks of the source's truth. The pipeline acts on these, and no estimator does. */
+  bool wants_true_start;
+  double truth_as_pose_s; /* it is the external pose for this long; may be infinite */
 } PelPriors;
