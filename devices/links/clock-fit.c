@@ -16,8 +16,10 @@
 #define CRYSTAL_TOLERANCE 1e-4
 #define MAX_RATE_FACTOR 10.0 /* a tick's nominal length may be plain wrong */
 #define LEAST_NOISE_S 1e-4
-#define EARLY_S 0.002 /* an arrival this far under a trusted envelope means a jump */
-#define JUMP_S 0.25   /* and this far, under any */
+/* An arrival this far under a trusted envelope means a jump. It exceeds the 16 ms by which a USB
+ * adapter's timer can beat against the sample rate. */
+#define EARLY_S 0.02
+#define JUMP_S 0.25 /* and this far, under any */
 #define MAX_AGE_S 2.0
 #define MAX_SLEW 0.01
 
@@ -206,7 +208,7 @@ static bool
 has_slipped (PelClockFit *fit, Point point)
 {
   const double late_s = lateness_s (fit, point);
-  if (late_s < fit->late_s + 2 * fmin (fit->noise_s, fit->late_s)) {
+  if (late_s < fmax (fit->late_s * fit->rate, 4 * fit->noise_s)) {
     fit->is_late = false;
     return false;
   }
@@ -250,7 +252,8 @@ static void
 follow (PelClockFit *fit, Point point)
 {
   if (fit->point_count >= POINTS_TO_TRUST
-      && (lateness_s (fit, point) < -EARLY_S - 4 * fit->noise_s || has_slipped (fit, point))) {
+      && (lateness_s (fit, point) < -fmax (EARLY_S, 4 * fit->noise_s)
+          || has_slipped (fit, point))) {
     restart (fit, point);
     return;
   }

@@ -167,9 +167,7 @@ packet_time_ns (const PelConnection *connection, int64_t now_ns)
 static void
 take_bytes (PelConnection *connection, size_t size, int64_t now_ns)
 {
-  PelSensorContext *context = connection->context;
-  PelDeviceStatus *status = &context->status;
-  GArray *arrivals = connection->arrivals;
+  PelDeviceStatus *status = &connection->context->status;
   connection->last_byte_ns = now_ns;
   connection->byte_count += (int64_t) size;
   pel_driver_feed (connection->driver, connection->buffer, size, now_ns);
@@ -180,12 +178,21 @@ take_bytes (PelConnection *connection, size_t size, int64_t now_ns)
   status->drops += latest.drops - connection->counted.drops;
   status->checksum_errors += latest.checksum_errors - connection->counted.checksum_errors;
   connection->counted = latest;
+}
 
+static void
+deliver (PelConnection *connection)
+{
+  PelSensorContext *context = connection->context;
+  GArray *arrivals = connection->arrivals;
+  if (arrivals->len == 0)
+    return;
+  const int64_t now_ns = connection->last_byte_ns;
   pel_stamper_stamp (context->stamper, (PelArrival *) arrivals->data, arrivals->len, now_ns,
                      packet_time_ns (connection, now_ns));
   for (guint i = 0; i < arrivals->len; i++) {
     const PelSample *sample = &g_array_index (arrivals, PelArrival, i).sample;
-    status->samples++;
+    context->status.samples++;
     if (sample->kind == pel_stamper_leading_kind (context->stamper))
       measure (connection, sample->time_ns, now_ns);
     context->on_sample (sample, context->user_data);
@@ -275,7 +282,8 @@ pel_connection_step (PelConnection *connection, int timeout_ms)
   }
   if (size > 0)
     take_bytes (connection, (size_t) size, now_ns);
-  pel_driver_poll (connection->driver, pel_host_time_ns ());
+  pel_driver_poll (connection->driver, pel_host_time_ns ()); /* which may flush out a sample */
+  deliver (connection);
 
   if (!connection->context->is_output)
     judge_input (connection, now_ns);

@@ -134,7 +134,8 @@ pel_sensor_new (const PelSensorConfig *config, PelSampleFunc on_sample, void *us
 PelSensor *
 pel_sensor_new_output (const char *port, int baud, GError **error)
 {
-  const PelSensorConfig config = { OUTPUT_PROTOCOL, port, baud, NULL };
+  static const char *const options[] = { "rate_hz=0", NULL }; /* ask for no IMU stream */
+  const PelSensorConfig config = { OUTPUT_PROTOCOL, port, baud, options };
   return start (&config, NULL, NULL, error);
 }
 

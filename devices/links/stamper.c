@@ -120,7 +120,7 @@ warm_up (PelStamper *stamper, const Batch *batch, int64_t counted)
   if (span_ns >= WARM_UP_NS && counter->count.ticks >= WARM_UP_SAMPLES) {
     counter->count.tick_ns = (double) span_ns / (double) counter->count.ticks;
     /* One lost sample makes all that follow a whole period late. */
-    counter->fit = pel_clock_fit_new (0.3e-9 * counter->count.tick_ns, COUNT_PATIENCE_S);
+    counter->fit = pel_clock_fit_new (0.9e-9 * counter->count.tick_ns, COUNT_PATIENCE_S);
     pel_clock_fit_assume_delay (counter->fit, pel_seconds (batch->wire_ns));
     pel_clock_fit_observe (counter->fit, &counter->count, batch->arrival_ns);
   }

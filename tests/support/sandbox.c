@@ -1,8 +1,8 @@
 #include "tests/support/sandbox.h"
 
-#include <ftw.h>
 #include <glib/gstdio.h>
 #include <stdio.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #define UMOCKDEV_PRELOAD "libumockdev-preload.so.0"
@@ -11,7 +11,8 @@
 struct TestSandbox {
   char *root, *mark, *port;
   const char *name; /* within `port` */
-  bool is_inherited;
+  GPid keeper;      /* 0 in a subprocess */
+  int keeper_input;
 };
 
 static TestSandbox *
@@ -56,12 +57,26 @@ test_sandbox_link (TestSandbox *sandbox, const char *path, const char *target)
 TestSandbox *
 test_sandbox_new (void)
 {
-  g_autofree char *wrapper = g_find_program_in_path ("umockdev-wrapper");
-  if (wrapper == NULL) {
+  /* umockdev-run keeps an empty test bed until its command's input ends, and then removes it. */
+  const char *command[] = { "umockdev-run", "--", "sh", "-c", "echo \"$UMOCKDEV_DIR\"; cat", NULL };
+  GPid keeper;
+  int input, output;
+  if (!g_spawn_async_with_pipes (NULL, (char **) command, NULL,
+                                 G_SPAWN_SEARCH_PATH | G_SPAWN_DO_NOT_REAP_CHILD
+                                     | G_SPAWN_CLOEXEC_PIPES,
+                                 NULL, NULL, &keeper, &input, &output, NULL, NULL)) {
     g_test_skip ("umockdev is not installed");
     return NULL;
   }
-  TestSandbox *sandbox = sandbox_at (g_dir_make_tmp ("pelorus-sandbox-XXXXXX", NULL));
+  char root[PATH_MAX] = "";
+  FILE *stream = fdopen (output, "r");
+  g_assert_nonnull (fgets (root, sizeof root, stream));
+  g_assert_no_errno (fclose (stream));
+  g_assert_nonnull (strstr (root, "umockdev"));
+
+  TestSandbox *sandbox = sandbox_at (g_strdup (g_strchomp (root)));
+  sandbox->keeper = keeper;
+  sandbox->keeper_input = input;
   test_sandbox_write (sandbox, "sys/" USB_DEVICE "/busnum", "1\n");
   test_sandbox_write (sandbox, "sys/" USB_DEVICE "/devnum", "2\n");
   test_sandbox_write (sandbox, "sys/" USB_DEVICE "/idVendor", "1209\n");
@@ -73,17 +88,13 @@ test_sandbox_new (void)
   return sandbox;
 }
 
-static int
-remove_entry (const char *path, const struct stat *info, int type, struct FTW *walk)
-{
-  return remove (path);
-}
-
 void
 test_sandbox_free (TestSandbox *sandbox)
 {
-  if (!sandbox->is_inherited)
-    g_assert_no_errno (nftw (sandbox->root, remove_entry, 16, FTW_DEPTH | FTW_PHYS));
+  if (sandbox->keeper != 0) {
+    close (sandbox->keeper_input);
+    waitpid (sandbox->keeper, NULL, 0);
+  }
   g_free (sandbox->root);
   g_free (sandbox->mark);
   g_free (sandbox->port);
@@ -151,9 +162,7 @@ test_sandbox_enter (void)
   if (g_test_subprocess ()) {
     /* Without the preloaded library, the test would reach this machine's own ports. */
     g_assert_true (g_file_test ("/sys/" USB_DEVICE "/interface", G_FILE_TEST_IS_DIR));
-    TestSandbox *inherited = sandbox_at (g_strdup (g_getenv ("UMOCKDEV_DIR")));
-    inherited->is_inherited = true;
-    return inherited;
+    return sandbox_at (g_strdup (g_getenv ("UMOCKDEV_DIR")));
   }
   g_autoptr (TestSandbox) sandbox = test_sandbox_new ();
   if (sandbox == NULL)
