@@ -1,4 +1,5 @@
 subdir('camera')
 subdir('formats')
+subdir('protocols')
 subdir('recordings')
 subdir('simulator')

@@ -279,11 +279,13 @@ request_imu (Mavlink *self)
 {
   PelHandshake *request = &self->request;
   const int64_t now_ns = self->base.now_ns;
-  const bool starved = now_ns - MAX (request->due_ns, self->stream_seen_ns) > 2 * STREAM_TIMEOUT_NS;
-  if (request->step == STEP_ACCEPTED && starved) /* if it never came, try the next */
-    ask_from (self, self->has_stream ? 0 : self->asked_stream + 1);
-  else if (request->step == STEP_REFUSED && starved)
-    ask_from (self, 0);
+  if (request->step >= STEP_ACCEPTED && now_ns - request->due_ns > 2 * STREAM_TIMEOUT_NS) {
+    const bool came = self->has_stream && self->stream_rank >> 8 <= self->asked_stream;
+    if (request->step == STEP_ACCEPTED && !came)
+      ask_from (self, self->asked_stream + 1);
+    else if (now_ns - self->stream_seen_ns > 2 * STREAM_TIMEOUT_NS)
+      ask_from (self, 0);
+  }
   if (request->step >= STEP_ACCEPTED || !pel_handshake_is_due (request, now_ns))
     return;
   if (request->tries > MAX_TRIES) {
