@@ -11,7 +11,9 @@
 #define H264_KEY_FRAME_INTERVAL 10
 /* Loopback takes large packets, and few of them cost less and fill a socket's buffer less. */
 #define PACKET_BYTES 32000
+#define NOMINAL_RATE_HZ 30
 #define WAIT_NS (100 * GST_MSECOND)
+#define PATIENCE_US (30 * G_TIME_SPAN_SECOND)
 
 struct PelRtpEncoder {
   GstElement *pipeline, *source, *sink;
@@ -70,6 +72,8 @@ pel_rtp_encoder_new (const PelCameraMode *mode, GError **error)
   gst_video_info_set_format (&encoder->info, GST_VIDEO_FORMAT_I420, mode->width_px,
                              mode->height_px);
   encoder->info.colorimetry.range = GST_VIDEO_COLOR_RANGE_0_255;
+  /* The stamps set the pace, but without some rate x264 holds each frame until the next. */
+  encoder->info.fps_n = NOMINAL_RATE_HZ;
   g_autoptr (GstCaps) caps = gst_video_info_to_caps (&encoder->info);
   g_object_set (encoder->source, "caps", caps, "format", GST_FORMAT_TIME, NULL);
   GstStructure *config = gst_buffer_pool_get_config (encoder->pool);
@@ -141,11 +145,16 @@ pel_rtp_encoder_encode (PelRtpEncoder *encoder, const PelImage *image, int64_t t
   }
   push_image (encoder, image, time_ns);
   g_autoptr (GPtrArray) packets = g_ptr_array_new_with_free_func ((GDestroyNotify) g_bytes_unref);
+  const int64_t deadline_us = g_get_monotonic_time () + PATIENCE_US;
   while (check_bus (encoder, error)) {
     g_autoptr (GstSample) sample =
         gst_app_sink_try_pull_sample (GST_APP_SINK (encoder->sink), WAIT_NS);
     if (sample != NULL && add_packet (packets, gst_sample_get_buffer (sample)))
       return g_steal_pointer (&packets);
+    if (sample == NULL && g_get_monotonic_time () > deadline_us) {
+      fail_to_encode (_ ("the encoder gives nothing."), error);
+      break;
+    }
   }
   return NULL;
 }

@@ -10,3 +10,12 @@ test('cli',
   suite: 'session',
   kwargs: test_options,
 )
+test('serve',
+  executable('test-serve', 'test-serve.c',
+    c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+    dependencies: [test_files_dep, test_devices_dep, json_dep],
+  ),
+  depends: [pelorus_cli, modem_lines],
+  suite: 'session',
+  kwargs: test_options,
+)
