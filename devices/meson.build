@@ -15,6 +15,8 @@ devices_sources = files(
   'formats/table.c',
   'formats/text-reader.c',
   'formats/yaml-file.c',
+  'live/live.c',
+  'live/merge.c',
   'recordings/euroc-sensors.c',
   'recordings/euroc.c',
   'recordings/mcap-block.c',

@@ -1,5 +1,6 @@
 /* Chooses the kind of source that a location names. */
 #include "devices/formats/error.h"
+#include "devices/live/live.h"
 #include "devices/recordings/euroc.h"
 #include "devices/recordings/mcap-source.h"
 #include "devices/simulator/simulator.h"
@@ -10,8 +11,28 @@
 
 #define DEMO_PREFIX "demo:"
 
-PelSource *
-pel_source_open_cancellable (const char *location, GCancellable *cancellable, GError **error)
+/* A file that does not read as a rig is blamed as one only if its name says that it is. */
+static PelSource *
+open_rig (const char *path, bool may_be_live, GError **error)
+{
+  g_autofree char *name = g_ascii_strdown (path, -1);
+  const bool is_yaml = g_str_has_suffix (name, ".yaml") || g_str_has_suffix (name, ".yml");
+  g_autoptr (PelRig) rig = pel_rig_load (path, is_yaml ? error : NULL);
+  if (rig != NULL && may_be_live)
+    return pel_live_open (rig, error);
+  if (rig != NULL)
+    pel_format_fail (
+        error, path, 0,
+        _ ("This is a rig file, not a recording. “pelorus-cli record” records a rig."));
+  else if (!is_yaml)
+    pel_format_fail (error, path, 0,
+                     _ ("This file is not a recording. Give an MCAP file, a folder in the EuRoC "
+                        "layout, a rig file or demo:NAME. Archives must be unpacked first."));
+  return NULL;
+}
+
+static PelSource *
+open_location (const char *location, bool may_be_live, GCancellable *cancellable, GError **error)
 {
   if (g_str_has_prefix (location, DEMO_PREFIX))
     return pel_simulator_open_demo (location + strlen (DEMO_PREFIX), error);
@@ -22,11 +43,20 @@ pel_source_open_cancellable (const char *location, GCancellable *cancellable, GE
   else if (g_file_test (location, G_FILE_TEST_IS_DIR))
     return pel_euroc_open (location, cancellable, error);
   else
-    pel_format_fail (
-        error, location, 0,
-        _ ("This file is not a recording. Give an MCAP file, a folder in the EuRoC layout, or "
-           "demo:NAME. Archives must be unpacked first."));
+    return open_rig (location, may_be_live, error);
   return NULL;
+}
+
+PelSource *
+pel_source_open_cancellable (const char *location, GCancellable *cancellable, GError **error)
+{
+  return open_location (location, true, cancellable, error);
+}
+
+PelSource *
+pel_source_open_recording (const char *location, GError **error)
+{
+  return open_location (location, false, NULL, error);
 }
 
 PelSource *

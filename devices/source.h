@@ -78,10 +78,12 @@ struct PelSource {
   bool with_shed_frames; /* set it to be given these too, which frame_count does not count */
 };
 
-/* Opens a recording, or `demo:NAME`. */
+/* Opens a recording, `demo:NAME`, or the live rig that a rig file describes. */
 PelSource *pel_source_open (const char *location, GError **error);
 PelSource *pel_source_open_cancellable (const char *location, GCancellable *cancellable,
                                         GError **error);
+/* The same, but it refuses a live rig without touching its devices. */
+PelSource *pel_source_open_recording (const char *location, GError **error);
 PelRead pel_source_read (PelSource *source, PelSample *sample, GCancellable *cancellable,
                          GError **error);
 bool pel_source_seek (PelSource *source, int64_t time_ns, GError **error);

@@ -61,3 +61,12 @@ pel_text_nearest (const char *word, const char *const *candidates)
   }
   return best;
 }
+
+void
+pel_text_copy (char *buffer, const char *text, size_t size)
+{
+  const char *end;
+  g_strlcpy (buffer, text, size);
+  g_utf8_validate (buffer, -1, &end);
+  buffer[end - buffer] = '\0';
+}

@@ -86,14 +86,28 @@ pel_cli_complain (const char *message)
   (void) fprintf (stderr, "pelorus-cli: %s\n", shown);
 }
 
-void
-pel_cli_progress (double fraction, const char *note)
+static bool
+is_progress_due (void)
 {
   const int64_t now_us = g_get_monotonic_time ();
   if (now_us - progress_shown_us < PROGRESS_PERIOD_US || !isatty (STDERR_FILENO))
-    return;
+    return false;
   progress_shown_us = now_us;
-  (void) fprintf (stderr, ERASE_LINE "%3.0f%%  %s", 100 * fmax (0, fmin (fraction, 1)), note);
+  return true;
+}
+
+void
+pel_cli_progress (double fraction, const char *note)
+{
+  if (is_progress_due ())
+    (void) fprintf (stderr, ERASE_LINE "%3.0f%%  %s", 100 * fmax (0, fmin (fraction, 1)), note);
+}
+
+void
+pel_cli_progress_live (double elapsed_s, const char *note)
+{
+  if (is_progress_due ())
+    (void) fprintf (stderr, ERASE_LINE "%.0f s  %s  %s", elapsed_s, note, _ ("(Ctrl-C stops)"));
 }
 
 void

@@ -32,7 +32,7 @@ typedef struct {
 
 extern const PelCommand pel_command_devices, pel_command_serve;
 extern const PelCommand pel_command_convert;
-extern const PelCommand pel_command_info, pel_command_params, pel_command_run;
+extern const PelCommand pel_command_info, pel_command_params, pel_command_record, pel_command_run;
 
 /* Adds a line with a label to the text. */
 void pel_report_line (PelReport *report, const char *label, const char *format, ...)
@@ -51,6 +51,7 @@ bool pel_cli_parse_seconds (const char *option, const char *text, bool may_be_ze
 void pel_cli_complain (const char *message);
 /* Shows how far the work is, if standard error is a terminal. */
 void pel_cli_progress (double fraction, const char *note);
+void pel_cli_progress_live (double elapsed_s, const char *note);
 void pel_cli_clear_progress (void);
 
 /* From now on, Ctrl-C and SIGTERM only make pel_cli_interrupted true, so that the command can

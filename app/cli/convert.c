@@ -166,7 +166,7 @@ static bool
 convert (const char *location, const char *out, PelReport *report, GError **error)
 {
   g_autoptr (PelSource) source =
-      check_request (out, error) ? pel_source_open (location, error) : NULL;
+      check_request (out, error) ? pel_source_open_recording (location, error) : NULL;
   if (source == NULL)
     return false;
   source->with_shed_frames = true;

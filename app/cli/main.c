@@ -7,7 +7,7 @@
 #include <stdio.h>
 
 static const PelCommand *const commands[] = {
-  &pel_command_run,   &pel_command_convert, &pel_command_info,
+  &pel_command_run,   &pel_command_record,  &pel_command_convert, &pel_command_info,
   &pel_command_serve, &pel_command_devices, &pel_command_params,
 };
 

@@ -6,6 +6,8 @@ cli_sources = files(
   'info.c',
   'main.c',
   'params.c',
+  'record.c',
   'run.c',
   'serve.c',
+  'watch.c',
 )

@@ -1,5 +1,6 @@
-#include "app/cli/cli.h"
+#include "app/cli/watch.h"
 #include "app/session/feeder.h"
+#include "app/session/live-run.h"
 #include "devices/formats/error.h"
 #include "devices/formats/results.h"
 #include "estimator/text.h"
@@ -8,7 +9,7 @@
 #include <string.h>
 
 /* The files are written as the frames come, so the history is not needed. */
-#define HISTORY_FRAMES 256
+#define HISTORY ((PelHistoryLimits){ .frames = 256, .landmarks = PEL_FULL_HISTORY.landmarks })
 #define MAX_SKIPS_SHOWN 10
 
 /* All are taken as bytes, which no locale can refuse. */
@@ -47,7 +48,8 @@ typedef struct {
   PelSource *source;
   PelSetup setup;
   int64_t from_ns, until_ns;
-  PelPipeline *pipeline;
+  PelPipeline *pipeline; /* for a recording */
+  PelLiveRun *live;      /* for a live rig */
   PelResults *results;
   PelSnapshot *last;
   int64_t skipped;
@@ -59,10 +61,17 @@ run_clear (Run *run)
   g_clear_pointer (&run->last, pel_snapshot_unref);
   g_clear_pointer (&run->results, pel_results_free);
   g_clear_pointer (&run->pipeline, pel_pipeline_free);
+  g_clear_pointer (&run->live, pel_live_run_free);
   g_clear_pointer (&run->source, pel_source_free);
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Run, run_clear)
+
+static const PelPipeline *
+pipeline_of (const Run *run)
+{
+  return run->live != NULL ? pel_live_run_pipeline (run->live) : run->pipeline;
+}
 
 static bool
 parse_assignment (const char *assignment, PelSettings *settings, GError **error)
@@ -114,6 +123,23 @@ choose_span (Run *run, const Request *request, GError **error)
   return true;
 }
 
+/* What a window can wait for, a run cannot. */
+static bool
+check_live (const Run *run, const Request *request, GError **error)
+{
+  const PelSourceInfo *info = &run->source->info;
+  if (request->start_s > 0) {
+    g_set_error_literal (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+                         _ ("--start is for recordings: a live rig starts now."));
+    return false;
+  }
+  g_autofree char *lack = NULL;
+  return pel_setup_lack (&run->setup, info->inputs, 0, 0, &lack) == PEL_LACK_NOTHING
+         || pel_format_fail (
+             error, info->name, 0,
+             _ ("The estimator never started. %s “pelorus-cli record” works without."), lack);
+}
+
 static bool
 prepare (Run *run, const char *location, const Request *request, GError **error)
 {
@@ -125,9 +151,9 @@ prepare (Run *run, const char *location, const Request *request, GError **error)
     return false;
   const PelSourceInfo *info = &run->source->info;
   if (!pel_setup_resolve (&run->setup, info, rig, request->method, error)
-      || !choose_span (run, request, error))
+      || !(info->is_live ? check_live (run, request, error) : choose_span (run, request, error)))
     return false;
-  pel_rig_overlay (&request->overrides, &run->setup.settings);
+  pel_setup_override (&run->setup, &request->overrides);
 
   pel_report_source_warnings (run->report, info);
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
@@ -136,19 +162,67 @@ prepare (Run *run, const char *location, const Request *request, GError **error)
                           run->setup.method->name, pel_param_info (id)->key);
 
   pel_cli_catch_interrupts ();
-  run->pipeline = pel_pipeline_new (info, &run->setup, HISTORY_FRAMES);
+  if (info->is_live)
+    run->live = pel_live_run_new (run->source, &run->setup,
+                                  (PelHistoryLimits){ HISTORY.frames, PEL_LIVE_HISTORY.landmarks });
+  else
+    run->pipeline = pel_pipeline_new (info, &run->setup, HISTORY);
   return options.out == NULL || (run->results = pel_results_open (options.out, error)) != NULL;
+}
+
+/* Takes the snapshot. */
+static bool
+keep_frame (Run *run, PelSnapshot *snapshot, GError **error)
+{
+  g_clear_pointer (&run->last, pel_snapshot_unref);
+  run->last = snapshot;
+  return run->results == NULL || pel_results_add (run->results, &snapshot->now.state, error);
+}
+
+static const char *
+health_label (const Run *run)
+{
+  return pel_health_label (run->last != NULL ? run->last->now.state.health : PEL_HEALTH_STARTING);
 }
 
 static bool
 process_frame (Run *run, int64_t frame_ns, GError **error)
 {
-  g_clear_pointer (&run->last, pel_snapshot_unref);
-  run->last = pel_pipeline_process (run->pipeline);
-  const PelState *state = &run->last->now.state;
   pel_cli_progress ((double) (frame_ns - run->from_ns) / (double) (run->until_ns - run->from_ns),
-                    pel_health_label (state->health));
-  return run->results == NULL || pel_results_add (run->results, state, error);
+                    health_label (run));
+  return keep_frame (run, pel_pipeline_process (run->pipeline), error);
+}
+
+/* A new message if the latest image does not fit the calibration; else NULL. */
+static char *
+describe_misfit (const Run *run)
+{
+  char *message = NULL;
+  if (run->last != NULL)
+    pel_setup_lack (pel_pipeline_setup (pipeline_of (run)), run->source->info.inputs,
+                    run->last->image->width_px, run->last->image->height_px, &message);
+  return message;
+}
+
+static bool
+process_live (Run *run, double duration_s, GError **error)
+{
+  PelWatch watch;
+  pel_watch_begin (&watch, run->report, run->source, duration_s);
+  bool fitted = true;
+  while (pel_watch_goes_on (&watch, health_label (run))) {
+    PelSnapshot *snapshot = pel_live_run_step (run->live);
+    if (snapshot != NULL && !keep_frame (run, snapshot, error))
+      return false;
+    g_autofree char *misfit = describe_misfit (run);
+    if (misfit != NULL && fitted)
+      pel_report_warning (run->report, "%s", misfit);
+    fitted = misfit == NULL;
+  }
+  pel_watch_report (&watch);
+  json_object_set_int_member (run->report->json, "shed_frames", watch.status.shed_frames);
+  pel_report_line (run->report, _ ("Frames shed"), "%lld", (long long) watch.status.shed_frames);
+  return pel_watch_check_heard (&watch, error);
 }
 
 static bool
@@ -176,14 +250,15 @@ static bool
 check_started (const Run *run, GError **error)
 {
   const char *name = run->source->info.name;
-  const PelTotals *totals = pel_pipeline_totals (run->pipeline);
+  const PelTotals *totals = pel_pipeline_totals (pipeline_of (run));
   if (run->last == NULL)
     return pel_format_fail (
         error, name, 0, _ ("The estimator never started: there is no image in the chosen span."));
+  g_autofree char *misfit = describe_misfit (run);
   return totals->poses > 0
          || pel_format_fail (error, name, 0, _ ("The estimator never started in %.1f s. %s"),
                              pel_seconds (totals->last_frame_ns - totals->first_frame_ns),
-                             pel_cause_text (run->last->now.state.cause));
+                             misfit != NULL ? misfit : pel_cause_text (run->last->now.state.cause));
 }
 
 static double
@@ -202,9 +277,10 @@ static void
 report_json (const Run *run)
 {
   PelReport *report = run->report;
-  const PelTotals *totals = pel_pipeline_totals (run->pipeline);
-  const PelScore *score = pel_pipeline_score (run->pipeline);
-  json_object_set_string_member (report->json, "estimator", run->setup.method->name);
+  const PelTotals *totals = pel_pipeline_totals (pipeline_of (run));
+  const PelScore *score = pel_pipeline_score (pipeline_of (run));
+  json_object_set_string_member (report->json, "estimator",
+                                 pel_pipeline_setup (pipeline_of (run))->method->name);
   json_object_set_int_member (report->json, "frames", totals->frames);
   json_object_set_int_member (report->json, "poses", totals->poses);
   json_object_set_int_member (report->json, "resets", totals->resets);
@@ -223,10 +299,10 @@ report_json (const Run *run)
 static void
 report_score (const Run *run)
 {
-  const PelScore *score = pel_pipeline_score (run->pipeline);
+  const PelScore *score = pel_pipeline_score (pipeline_of (run));
   const char *label = _ ("Error (ATE)");
   double rmse_m;
-  if (run->source->info.truth == NULL)
+  if (run->source->info.truth == NULL && pel_score_pose_count (score) == 0)
     pel_report_line (run->report, label, _ ("unknown: the source has no truth"));
   else if (!pel_score_ate (score, &rmse_m))
     pel_report_line (run->report, label, _ ("unknown: the truth does not cover the poses"));
@@ -242,11 +318,12 @@ static void
 report_text (const Run *run)
 {
   PelReport *report = run->report;
-  const PelTotals *totals = pel_pipeline_totals (run->pipeline);
+  const PelTotals *totals = pel_pipeline_totals (pipeline_of (run));
   const PelState *state = &run->last->now.state;
   pel_report_line (report, _ ("Source"), "%s (%s)", run->source->info.name,
                    run->source->info.format);
-  pel_report_line (report, _ ("Estimator"), "%s", run->setup.method->name);
+  pel_report_line (report, _ ("Estimator"), "%s",
+                   pel_pipeline_setup (pipeline_of (run))->method->name);
   pel_report_line (report, _ ("Frames"), _ ("%lld in %.1f s"), (long long) totals->frames,
                    pel_seconds (totals->last_frame_ns - totals->first_frame_ns));
   pel_report_line (report, _ ("Poses"), _ ("%lld, the first after %.2f s"),
@@ -274,7 +351,8 @@ run_source (const char *location, PelReport *report, GError **error)
   g_auto (Run) run = { .report = report };
   if (!parse_request (&request, error) || !prepare (&run, location, &request, error))
     return false;
-  const bool finished = process_frames (&run, error);
+  const bool finished = run.live != NULL ? process_live (&run, request.duration_s, error)
+                                         : process_frames (&run, error);
   if (run.skipped > MAX_SKIPS_SHOWN)
     pel_report_warning (report, _ ("Skipped %lld samples in all."), (long long) run.skipped);
   report_json (&run);
@@ -288,7 +366,7 @@ run_source (const char *location, PelReport *report, GError **error)
 const PelCommand pel_command_run = {
   .name = "run",
   .operand = "SOURCE",
-  .summary = N_ ("Estimate the motion in a recording, or in demo:NAME"),
+  .summary = N_ ("Estimate the motion in a recording, a live rig or demo:NAME"),
   .options = entries,
   .run = run_source,
 };

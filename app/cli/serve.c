@@ -146,7 +146,8 @@ static bool
 run_serve (const char *location, PelReport *report, GError **error)
 {
   PelVirtualRigConfig config;
-  PelSource *source = parse_config (&config, error) ? pel_source_open (location, error) : NULL;
+  PelSource *source =
+      parse_config (&config, error) ? pel_source_open_recording (location, error) : NULL;
   if (source == NULL)
     return false;
   pel_report_source_warnings (report, &source->info);

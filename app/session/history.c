@@ -5,32 +5,54 @@
 struct PelHistory {
   const PelTruth *truth;
   int64_t start_ns;
+  PelHistoryLimits limits;
+  int first_segment; /* the number of the estimator's segment 0 */
+  bool had_pose;
   PelScore score;
   PelSeriesWriter *points, *retired;
   PelSnapshot *last;
 };
 
+static void
+begin (PelHistory *history)
+{
+  history->points = pel_series_writer_new (sizeof (PelHistoryPoint), history->limits.frames);
+  history->retired = pel_series_writer_new (sizeof (PelLandmark), history->limits.landmarks);
+  history->last = pel_snapshot_new (0, 0);
+  history->had_pose = false;
+}
+
+static void
+forget (PelHistory *history)
+{
+  pel_series_writer_free (history->points);
+  pel_series_writer_free (history->retired);
+  pel_snapshot_unref (history->last);
+}
+
 PelHistory *
-pel_history_new (const PelTruth *truth, int64_t start_ns, size_t max_frames)
+pel_history_new (const PelTruth *truth, int64_t start_ns, PelHistoryLimits limits)
 {
   PelHistory *history = g_new (PelHistory, 1);
-  *history = (PelHistory){
-    .truth = truth,
-    .start_ns = start_ns,
-    .points = pel_series_writer_new (sizeof (PelHistoryPoint), max_frames),
-    .retired = pel_series_writer_new (sizeof (PelLandmark), PEL_HISTORY_LANDMARKS),
-    .last = pel_snapshot_new (0, 0),
-  };
+  *history = (PelHistory){ .truth = truth, .start_ns = start_ns, .limits = limits };
+  begin (history);
   return history;
 }
 
 void
 pel_history_free (PelHistory *history)
 {
-  pel_series_writer_free (history->points);
-  pel_series_writer_free (history->retired);
-  pel_snapshot_unref (history->last);
+  forget (history);
   g_free (history);
+}
+
+void
+pel_history_restart (PelHistory *history)
+{
+  if (history->had_pose)
+    history->first_segment = history->last->now.state.segment + 1;
+  forget (history);
+  begin (history);
 }
 
 static void
@@ -66,7 +88,10 @@ pel_history_add (PelHistory *history, PelImage *image, const PelFeatures *featur
   PelSnapshot *snapshot = pel_snapshot_new (features->count, estimate->state.landmark_count);
   snapshot->image = pel_image_ref (image);
   snapshot->start_ns = history->start_ns;
-  snapshot->now = pel_score_add (&history->score, &estimate->state, history->truth);
+  PelState state = estimate->state;
+  state.segment += history->first_segment;
+  history->had_pose |= state.has_pose;
+  snapshot->now = pel_score_add (&history->score, &state, history->truth);
   snapshot->calibration = estimate->calibration;
   snapshot->gate_chi2 = estimate->gate_chi2;
   fill_corners (snapshot, history->last, features, estimate);

@@ -1,5 +1,6 @@
 #include "app/session/pipeline.h"
 
+#include "app/session/preview.h"
 #include "estimator/vision/front-end.h"
 
 #include <time.h>
@@ -14,6 +15,10 @@ typedef struct {
 } Cursor;
 
 struct PelPipeline {
+  PelSetup setup;
+  PelInputs inputs;
+  int width_px, height_px; /* of the images; 0 before the first */
+  bool is_preview;
   PelFrontEnd *front_end;
   PelEstimator *estimator;
   PelHistory *history;
@@ -40,22 +45,59 @@ clear_sample (void *sample)
   pel_sample_clear (sample);
 }
 
+static bool
+needs_preview (const PelPipeline *pipeline)
+{
+  return pel_setup_lack (&pipeline->setup, pipeline->inputs, pipeline->width_px,
+                         pipeline->height_px, NULL)
+         != PEL_LACK_NOTHING;
+}
+
+static PelSettings
+settings_in_use (const PelPipeline *pipeline)
+{
+  const PelSettings *settings = &pipeline->setup.settings;
+  return pipeline->is_preview
+             ? pel_preview_settings (settings, pipeline->width_px, pipeline->height_px)
+             : *settings;
+}
+
+static void
+start (PelPipeline *pipeline)
+{
+  pipeline->is_preview = needs_preview (pipeline);
+  const PelSettings settings = settings_in_use (pipeline);
+  const PelMethod *method = pipeline->is_preview ? &pel_method_preview : pipeline->setup.method;
+  pipeline->front_end = pel_front_end_new (&settings);
+  pipeline->estimator = pel_estimator_new (method, &settings);
+  pipeline->front_end_offset_ns = pel_nanoseconds (settings.calibration.time_offset_s);
+  pipeline->front_end_cursor = pipeline->estimator_cursor = (Cursor){ .imu_ns = INT64_MIN };
+}
+
+static void
+restart (PelPipeline *pipeline)
+{
+  pel_front_end_free (pipeline->front_end);
+  pel_estimator_free (pipeline->estimator);
+  pel_history_restart (pipeline->history);
+  start (pipeline);
+}
+
 PelPipeline *
-pel_pipeline_new (const PelSourceInfo *info, const PelSetup *setup, size_t history_frames)
+pel_pipeline_new (const PelSourceInfo *info, const PelSetup *setup, PelHistoryLimits limits)
 {
   PelPipeline *pipeline = g_new (PelPipeline, 1);
   *pipeline = (PelPipeline){
-    .front_end = pel_front_end_new (&setup->settings),
-    .estimator = pel_estimator_new (setup->method, &setup->settings),
-    .history = pel_history_new (info->truth, info->start_ns, history_frames),
-    .front_end_offset_ns = pel_nanoseconds (setup->settings.calibration.time_offset_s),
+    .setup = *setup,
+    .inputs = info->inputs,
+    .history = pel_history_new (info->truth, info->start_ns, limits),
     .frames = g_array_new (false, false, sizeof (PelSample)),
     .samples = g_array_new (false, false, sizeof (PelSample)),
-    .front_end_cursor.imu_ns = INT64_MIN,
-    .estimator_cursor.imu_ns = INT64_MIN,
+    .newest_ns = INT64_MIN,
     .newest_imu_ns = INT64_MIN,
   };
   g_array_set_clear_func (pipeline->frames, clear_sample);
+  start (pipeline);
   return pipeline;
 }
 
@@ -71,11 +113,24 @@ pel_pipeline_free (PelPipeline *pipeline)
 }
 
 void
-pel_pipeline_configure (PelPipeline *pipeline, const PelSettings *settings)
+pel_pipeline_change (PelPipeline *pipeline, const PelSetup *setup, bool reset)
 {
-  pel_front_end_configure (pipeline->front_end, settings);
-  pel_estimator_configure (pipeline->estimator, settings);
-  pipeline->front_end_offset_ns = pel_nanoseconds (settings->calibration.time_offset_s);
+  reset |= setup->method != pipeline->setup.method;
+  pipeline->setup = *setup;
+  if (reset || needs_preview (pipeline) != pipeline->is_preview) {
+    restart (pipeline);
+    return;
+  }
+  const PelSettings settings = settings_in_use (pipeline);
+  pel_front_end_configure (pipeline->front_end, &settings);
+  pel_estimator_configure (pipeline->estimator, &settings);
+  pipeline->front_end_offset_ns = pel_nanoseconds (settings.calibration.time_offset_s);
+}
+
+const PelSetup *
+pel_pipeline_setup (const PelPipeline *pipeline)
+{
+  return &pipeline->setup;
 }
 
 /* The cursor's next sample, until it has passed an IMU sample at or after needed_ns or would pass
@@ -99,7 +154,7 @@ feed_front_end (PelPipeline *pipeline, int64_t needed_ns, int64_t limit_ns)
 {
   const PelSample *sample;
   while ((sample = next_sample (pipeline, &pipeline->front_end_cursor, needed_ns, limit_ns)))
-    if (sample->kind == PEL_SAMPLE_IMU)
+    if (sample->kind == PEL_SAMPLE_IMU && !pipeline->is_preview)
       pel_front_end_add_imu (pipeline->front_end, sample->time_ns, &sample->imu);
 }
 
@@ -140,7 +195,7 @@ drain_old_samples (PelPipeline *pipeline)
 void
 pel_pipeline_add (PelPipeline *pipeline, const PelSample *sample)
 {
-  pipeline->newest_ns = sample->time_ns;
+  pipeline->newest_ns = MAX (pipeline->newest_ns, sample->time_ns);
   if (sample->kind == PEL_SAMPLE_IMAGE) {
     pel_image_ref (sample->image);
     g_array_append_vals (pipeline->frames, sample, 1);
@@ -179,7 +234,7 @@ pel_pipeline_is_ready (const PelPipeline *pipeline, int64_t *time_ns)
   *time_ns = g_array_index (pipeline->frames, PelSample, 0).time_ns;
   const int64_t for_estimator_ns = estimator_needed_ns (pipeline, *time_ns);
   const int64_t needed_ns = MAX (*time_ns + pipeline->front_end_offset_ns, for_estimator_ns);
-  return pipeline->flushed || pipeline->newest_imu_ns >= needed_ns
+  return pipeline->flushed || pipeline->is_preview || pipeline->newest_imu_ns >= needed_ns
          || pipeline->newest_ns > needed_ns + PEL_MAX_IMU_WAIT_NS;
 }
 
@@ -194,11 +249,24 @@ count_frame (PelTotals *totals, int64_t frame_ns, const PelState *state)
   totals->resets = state->segment;
 }
 
+/* A live camera's images can have any size, and another after it reconnects. */
+static void
+fit_image (PelPipeline *pipeline, const PelImage *image)
+{
+  if (image->width_px == pipeline->width_px && image->height_px == pipeline->height_px)
+    return;
+  pipeline->width_px = image->width_px;
+  pipeline->height_px = image->height_px;
+  if (pipeline->is_preview || needs_preview (pipeline))
+    restart (pipeline);
+}
+
 PelSnapshot *
 pel_pipeline_process (PelPipeline *pipeline)
 {
   g_return_val_if_fail (pel_pipeline_holds_frames (pipeline), NULL);
   const PelSample *frame = &g_array_index (pipeline->frames, PelSample, 0);
+  fit_image (pipeline, frame->image);
 
   const double start_s = cpu_time_s ();
   int64_t needed_ns = frame->time_ns + pipeline->front_end_offset_ns;
@@ -213,8 +281,8 @@ pel_pipeline_process (PelPipeline *pipeline)
 
   pipeline->totals.filter_s += cpu_time_s () - tracked_s;
   pipeline->totals.frontend_s += tracked_s - start_s;
-  count_frame (&pipeline->totals, frame->time_ns, &estimate->state);
   PelSnapshot *snapshot = pel_history_add (pipeline->history, frame->image, features, estimate);
+  count_frame (&pipeline->totals, frame->time_ns, &snapshot->now.state);
   g_array_remove_index (pipeline->frames, 0);
   drop_used_samples (pipeline);
   return snapshot;

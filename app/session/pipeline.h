@@ -21,14 +21,18 @@ typedef struct {
   double frontend_s, filter_s;           /* summed CPU time */
 } PelTotals;
 
-/* `info` must outlive the pipeline. */
+/* The source's truth must outlive the pipeline. While the setup lacks something (see PelLack),
+ * corners are tracked and nothing is estimated. */
 PelPipeline *pel_pipeline_new (const PelSourceInfo *info, const PelSetup *setup,
-                               size_t history_frames);
+                               PelHistoryLimits limits);
 void pel_pipeline_free (PelPipeline *pipeline);
-/* Acts from the next pel_pipeline_process. */
-void pel_pipeline_configure (PelPipeline *pipeline, const PelSettings *settings);
+/* Acts from the next pel_pipeline_process. With `reset`, or another method, the estimate and the
+ * history start afresh in a new segment; the samples held, the totals and the score are kept. */
+void pel_pipeline_change (PelPipeline *pipeline, const PelSetup *setup, bool reset);
+const PelSetup *pel_pipeline_setup (const PelPipeline *pipeline);
 
-/* Takes the next sample in stamp order. An image is referenced, not taken. */
+/* Takes the next sample in stamp order, or near it, as a live rig gives them. An image is
+ * referenced, not taken. */
 void pel_pipeline_add (PelPipeline *pipeline, const PelSample *sample);
 /* No more samples will come, so the frames held wait no longer. */
 void pel_pipeline_flush (PelPipeline *pipeline);

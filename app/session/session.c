@@ -28,6 +28,8 @@ pel_session_restart (PelSession *session, int64_t from_ns)
 {
   const PelSourceInfo *info = &session->source->info;
   session->restart = true;
+  if (info->is_live)
+    return;
   session->from_ns = from_ns;
   session->steps = session->playing ? 0 : 1;
   session->ended = session->failed = false;
@@ -38,13 +40,14 @@ pel_session_restart (PelSession *session, int64_t from_ns)
   pel_session_changed (session);
 }
 
-PelSession *
-pel_session_new (const char *location, const PelRig *rig, const PelMethod *method,
-                 PelSessionNotify notify, void *user_data)
+static PelSession *
+start (const char *location, PelSource *source, const PelRig *rig, const PelMethod *method,
+       PelSessionNotify notify, void *user_data)
 {
   PelSession *session = g_new (PelSession, 1);
   *session = (PelSession){
     .location = g_strdup (location),
+    .given_source = source,
     .rig = rig != NULL ? pel_rig_copy (rig) : NULL,
     .asked_method = method,
     .cancellable = g_cancellable_new (),
@@ -59,6 +62,26 @@ pel_session_new (const char *location, const PelRig *rig, const PelMethod *metho
   return session;
 }
 
+PelSession *
+pel_session_new (const char *location, const PelRig *rig, const PelMethod *method,
+                 PelSessionNotify notify, void *user_data)
+{
+  return start (location, NULL, rig, method, notify, user_data);
+}
+
+PelSession *
+pel_session_new_live (const PelRig *rig, const PelMethod *method, PelSessionNotify notify,
+                      void *user_data)
+{
+  return start (NULL, NULL, rig, method, notify, user_data);
+}
+
+PelSession *
+pel_session_new_for_source (PelSource *source, PelSessionNotify notify, void *user_data)
+{
+  return start (NULL, source, NULL, NULL, notify, user_data);
+}
+
 void
 pel_session_free (PelSession *session)
 {
@@ -69,6 +92,7 @@ pel_session_free (PelSession *session)
   g_cancellable_cancel (session->cancellable);
   pthread_join (session->thread, NULL);
 
+  g_clear_pointer (&session->recorder, pel_recorder_free);
   pel_bell_free (session->notifier);
   g_clear_pointer (&session->snapshot, pel_snapshot_unref);
   g_clear_pointer (&session->source, pel_source_free);
@@ -88,7 +112,7 @@ state_of (const PelSession *session)
     return PEL_SESSION_OPENING;
   if (session->ended)
     return PEL_SESSION_ENDED;
-  return session->playing ? PEL_SESSION_PLAYING : PEL_SESSION_PAUSED;
+  return session->playing || session->status.is_live ? PEL_SESSION_PLAYING : PEL_SESSION_PAUSED;
 }
 
 void
@@ -97,7 +121,8 @@ pel_session_get_status (PelSession *session, PelSessionStatus *status)
   PEL_LOCKED (&session->monitor);
   *status = session->status;
   status->state = state_of (session);
-  status->speed = session->speed;
+  status->speed = status->is_live ? 1 : session->speed;
+  status->setup_serial = session->setup_serial;
   if (status->state != PEL_SESSION_PLAYING)
     status->processed_fps = 0;
 }
@@ -160,6 +185,8 @@ pel_session_seek (PelSession *session, double position_s)
 {
   PEL_LOCKED (&session->monitor);
   g_return_if_fail (session->source != NULL);
+  if (session->status.is_live)
+    return;
   position_s = fmax (0, fmin (position_s, session->status.duration_s - SEEK_MARGIN_S));
   pel_session_restart (session, session->source->info.start_ns + pel_nanoseconds (position_s));
 }
@@ -167,7 +194,9 @@ pel_session_seek (PelSession *session, double position_s)
 void
 pel_session_reset (PelSession *session)
 {
-  pel_session_seek (session, 0);
+  PEL_LOCKED (&session->monitor);
+  g_return_if_fail (session->source != NULL);
+  pel_session_restart (session, session->source->info.start_ns);
 }
 
 const PelMethod *
@@ -178,14 +207,26 @@ pel_session_get_method (PelSession *session)
 }
 
 bool
+pel_session_check_method (PelSession *session, const PelMethod *method, GError **error)
+{
+  const PelSourceInfo *info = pel_session_get_info (session);
+  g_return_val_if_fail (info != NULL, false);
+  return pel_setup_check_inputs (info, method, error);
+}
+
+bool
 pel_session_set_method (PelSession *session, const PelMethod *method)
 {
   PEL_LOCKED (&session->monitor);
   g_return_val_if_fail (session->source != NULL, false);
   if (method == session->setup.method)
     return true;
+  if (!pel_setup_check_inputs (&session->source->info, method, NULL))
+    return false;
   session->setup.method = method;
-  pel_session_restart (session, session->from_ns);
+  session->setup.own_method = session->settings_changed = true;
+  if (!session->status.is_live)
+    pel_session_restart (session, session->from_ns);
   return true;
 }
 
@@ -201,7 +242,7 @@ pel_session_set_settings (PelSession *session, const PelSettings *settings)
 {
   PEL_LOCKED (&session->monitor);
   g_return_if_fail (session->source != NULL);
-  session->setup.settings = *settings;
+  pel_setup_tune (&session->setup, settings);
   session->settings_changed = true;
 }
 
@@ -210,7 +251,8 @@ same_calibration (const PelCalibration *a, const PelCalibration *b)
 {
   /* From fx on there are only doubles, and so no padding. */
   const size_t start = offsetof (PelCalibration, camera.fx_px);
-  return a->camera.lens == b->camera.lens
+  return a->camera.lens == b->camera.lens && a->camera.width_px == b->camera.width_px
+         && a->camera.height_px == b->camera.height_px
          && memcmp ((const char *) a + start, (const char *) b + start, sizeof *a - start) == 0;
 }
 
@@ -223,10 +265,23 @@ pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error)
   if (!pel_setup_resolve (&session->setup, &session->source->info, rig,
                           rig->method != NULL ? rig->method : old.method, error))
     return false;
+  session->setup.own_method = old.own_method || rig->method != NULL;
   session->settings_changed = true;
   if (session->setup.method != old.method
       || !same_calibration (&session->setup.settings.calibration, &old.settings.calibration))
     pel_session_restart (session, session->from_ns);
   pel_session_changed (session);
   return true;
+}
+
+PelRig *
+pel_session_get_rig (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  PelRig *rig = pel_setup_to_rig (&session->setup);
+  if (session->status.is_live)
+    rig->devices = pel_rig_devices_copy (&session->source->info.rig->devices);
+  else if (session->rig != NULL)
+    rig->devices = pel_rig_devices_copy (&session->rig->devices);
+  return rig;
 }

@@ -4,7 +4,7 @@
  * that pel_session_free lets it finish the frame in hand. */
 #pragma once
 
-#include "devices/formats/rig-file.h"
+#include "app/session/setup.h"
 #include "devices/live/live-status.h"
 #include "devices/recordings/recorder.h"
 #include "devices/source.h"
@@ -14,7 +14,6 @@ typedef struct PelSession PelSession;
 
 #define PEL_SPEED_UNLIMITED INFINITY
 #define PEL_MESSAGE_SIZE 1024
-#define PEL_RECENT_IMU 2048
 
 typedef enum {
   PEL_SESSION_OPENING,
@@ -36,20 +35,6 @@ typedef struct {
   PelRecorderStatus file;
   int64_t shed_frames; /* in the file, but kept from the estimator */
 } PelRecordingStatus;
-
-/* What keeps a live rig from estimating. Video, corners, IMU readings and recording go on. */
-typedef enum {
-  PEL_LACK_NOTHING,
-  PEL_LACK_CAMERA,      /* the rig names none */
-  PEL_LACK_INPUT,       /* the rig names no IMU, or no other sensor that the estimator needs */
-  PEL_LACK_CALIBRATION, /* no lens, or no mounting */
-  PEL_LACK_RESOLUTION,  /* the calibration is for images of another size */
-} PelLack;
-
-typedef struct {
-  int64_t time_ns;
-  PelImu imu;
-} PelImuReading;
 
 /* For recordings, counts and scores cover the run since the last reset, seek or change of estimator
  * by the user. For a live rig they run from connecting, or from the start of the last recording. */

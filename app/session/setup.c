@@ -4,8 +4,14 @@
 
 #include <glib/gi18n-lib.h>
 
-static bool
-check_inputs (const PelSourceInfo *info, const PelMethod *method, GError **error)
+#define GEOMETRY (PEL_RIG_LENS | PEL_RIG_MOUNTING)
+#define STAND_IN_WIDTH_PX 640
+#define STAND_IN_HEIGHT_PX 480
+#define STAND_IN_FOV_RAD (70 * PEL_RAD_PER_DEG)
+
+/* The name of the first input that the method needs and lacks; or NULL. */
+static const char *
+missing_input (PelInputs inputs, const PelMethod *method)
 {
   /* clang-format off */
   static const char *const names[PEL_SAMPLE_KIND_COUNT] = {
@@ -18,23 +24,49 @@ check_inputs (const PelSourceInfo *info, const PelMethod *method, GError **error
   };
   /* clang-format on */
   /* Every method reports once per image. */
-  const PelInputs missing = (method->inputs | PEL_INPUT (PEL_SAMPLE_IMAGE)) & ~info->inputs;
+  const PelInputs missing = (method->inputs | PEL_INPUT (PEL_SAMPLE_IMAGE)) & ~inputs;
   for (PelSampleKind kind = 0; kind < PEL_SAMPLE_KIND_COUNT; kind++)
     if (missing & PEL_INPUT (kind))
-      return pel_format_fail (error, info->name, 0,
-                              _ ("The source has no %s, which the estimator “%s” needs."),
-                              _ (names[kind]), method->name);
-  return true;
+      return _ (names[kind]);
+  return NULL;
+}
+
+static char *
+describe_missing_input (const char *missing, const PelMethod *method)
+{
+  return g_strdup_printf (_ ("The source has no %s, which the estimator “%s” needs."), missing,
+                          method->name);
+}
+
+bool
+pel_setup_check_inputs (const PelSourceInfo *info, const PelMethod *method, GError **error)
+{
+  const char *missing = missing_input (info->inputs, method);
+  if (missing == NULL)
+    return true;
+  g_autofree char *message = describe_missing_input (missing, method);
+  return pel_format_fail (error, info->name, 0, "%s", message);
 }
 
 static bool
-check_calibrated (const PelSourceInfo *info, const PelRig *rig, GError **error)
+check_calibrated (const PelSourceInfo *info, const PelSetup *setup, GError **error)
 {
-  const unsigned needed = PEL_RIG_LENS | PEL_RIG_MOUNTING;
-  return info->has_calibration || (rig != NULL && (rig->parts & needed) == needed)
-         || pel_format_fail (error, info->name, 0,
-                             _ ("The source has no camera calibration. Add cam0/sensor.yaml, or "
-                                "give a rig file with the camera's lens and mounting."));
+  if ((setup->parts & GEOMETRY) == GEOMETRY)
+    return true;
+  return pel_format_fail (error, info->name, 0,
+                          info->rig != NULL
+                              ? _ ("The recording has no camera calibration. Give a rig file with "
+                                   "the camera's lens and mounting.")
+                              : _ ("The source has no camera calibration. Add cam0/sensor.yaml, or "
+                                   "give a rig file with the camera's lens and mounting."));
+}
+
+static char *
+describe_misfit (const PelCamera *camera, int width_px, int height_px)
+{
+  return g_strdup_printf (_ ("The calibration's resolution is %d×%d, but the images are %d×%d. Use "
+                             "a calibration made at the images' resolution."),
+                          camera->width_px, camera->height_px, width_px, height_px);
 }
 
 bool
@@ -48,24 +80,167 @@ pel_setup_check_resolution (const PelSourceInfo *info, const PelRig *rig, GError
   if (camera->width_px == width_px && camera->height_px == height_px)
     return true;
   const char *path = from_rig ? rig->path : info->calibration_path;
+  g_autofree char *message = describe_misfit (camera, width_px, height_px);
   return pel_format_fail (error, path != NULL ? path : info->name,
-                          from_rig ? rig->resolution_line : info->calibration_line,
-                          _ ("The calibration's resolution is %d×%d, but the images are %d×%d. Use "
-                             "a calibration made at the images' resolution."),
-                          camera->width_px, camera->height_px, width_px, height_px);
+                          from_rig ? rig->resolution_line : info->calibration_line, "%s", message);
+}
+
+static PelLack
+find_lack (const PelSetup *setup, PelInputs inputs, int width_px, int height_px)
+{
+  const PelCamera *camera = &setup->settings.calibration.camera;
+  if (!(inputs & PEL_INPUT (PEL_SAMPLE_IMAGE)))
+    return PEL_LACK_CAMERA;
+  if (setup->method->inputs & ~inputs)
+    return PEL_LACK_INPUT;
+  if ((setup->parts & GEOMETRY) != GEOMETRY)
+    return PEL_LACK_CALIBRATION;
+  if (width_px > 0 && (width_px != camera->width_px || height_px != camera->height_px))
+    return PEL_LACK_RESOLUTION;
+  return PEL_LACK_NOTHING;
+}
+
+static const char *
+missing_geometry_text (unsigned parts)
+{
+  if (parts & PEL_RIG_LENS)
+    return _ ("The camera's mounting on the IMU is not known, so there is no pose. Add “mounting” "
+              "to the rig file.");
+  if (parts & PEL_RIG_MOUNTING)
+    return _ ("The camera's lens is not known, so there is no pose. Add “resolution” and "
+              "“intrinsics” to the rig file.");
+  return _ ("The rig has no calibration yet, so there is no pose. Add the camera's lens and "
+            "mounting to the rig file.");
+}
+
+PelLack
+pel_setup_lack (const PelSetup *setup, PelInputs inputs, int width_px, int height_px,
+                char **message)
+{
+  const PelLack lack = find_lack (setup, inputs, width_px, height_px);
+  if (message == NULL || lack == PEL_LACK_NOTHING)
+    return lack;
+  if (lack == PEL_LACK_CALIBRATION) {
+    *message = g_strdup (missing_geometry_text (setup->parts));
+  } else if (lack == PEL_LACK_RESOLUTION) {
+    *message = describe_misfit (&setup->settings.calibration.camera, width_px, height_px);
+  } else {
+    g_autofree char *cause =
+        describe_missing_input (missing_input (inputs, setup->method), setup->method);
+    *message = g_strdup_printf (_ ("%s Add the device to the rig."), cause);
+  }
+  return lack;
+}
+
+PelCamera
+pel_stand_in_camera (int width_px, int height_px)
+{
+  const double fov_v_rad = 2 * atan (tan (STAND_IN_FOV_RAD / 2) * height_px / width_px);
+  return pel_camera_from_fov (width_px, height_px, STAND_IN_FOV_RAD, fov_v_rad);
+}
+
+void
+pel_setup_override (PelSetup *setup, const PelRig *rig)
+{
+  pel_rig_overlay (rig, &setup->settings);
+  setup->parts |= rig->parts;
+  setup->own_parts |= rig->parts;
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    setup->own_params[id] |= rig->settings.is_set[id];
+}
+
+void
+pel_setup_tune (PelSetup *setup, const PelSettings *settings)
+{
+  const PelSettings *old = &setup->settings;
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    setup->own_params[id] |= settings->is_set[id] != old->is_set[id]
+                             || (settings->is_set[id] && settings->value[id] != old->value[id]);
+  setup->settings = *settings;
+}
+
+void
+pel_setup_follow (PelSetup *setup, const PelRig *recorded)
+{
+  if (recorded == NULL)
+    return;
+  PelRig rest = { .parts = recorded->parts & ~setup->own_parts, .settings = recorded->settings };
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (setup->own_params[id])
+      rest.settings.is_set[id] = false;
+    else
+      pel_settings_unset (&setup->settings, id);
+  pel_rig_overlay (&rest, &setup->settings);
+  setup->parts = setup->source_parts | recorded->parts | setup->own_parts;
+  if (!setup->own_method && recorded->method != NULL)
+    setup->method = recorded->method;
+}
+
+PelRig *
+pel_setup_to_rig (const PelSetup *setup)
+{
+  PelRig *rig = pel_rig_new (&setup->settings, setup->method);
+  rig->parts = setup->parts;
+  return rig;
+}
+
+static PelSetup
+source_setup (const PelSourceInfo *info)
+{
+  PelSetup setup = {
+    .method = pel_method_at (0),
+    .settings.calibration = info->calibration,
+    .source_parts = PEL_RIG_ALL_PARTS,
+  };
+  if (!info->has_calibration) {
+    setup.source_parts &= ~GEOMETRY;
+    setup.settings.calibration.camera = pel_stand_in_camera (STAND_IN_WIDTH_PX, STAND_IN_HEIGHT_PX);
+    setup.settings.calibration.T_body_from_cam = pel_pose_identity ();
+  }
+  setup.parts = setup.source_parts;
+  pel_setup_follow (&setup, info->rig);
+  return setup;
+}
+
+/* Whether the operator changed the calibration's extent or resolution while recording. */
+static bool
+is_calibrated_later (const PelSourceInfo *info)
+{
+  for (guint i = 0; info->events != NULL && i < info->events->len; i++) {
+    const PelRig *rig = g_array_index (info->events, PelEvent, i).rig;
+    if (rig != NULL && (rig->parts & GEOMETRY) == GEOMETRY
+        && (!info->has_calibration
+            || rig->settings.calibration.camera.width_px != info->calibration.camera.width_px
+            || rig->settings.calibration.camera.height_px != info->calibration.camera.height_px))
+      return true;
+  }
+  return false;
+}
+
+static bool
+check_fit (const PelSetup *setup, const PelSourceInfo *info, const PelRig *rig, GError **error)
+{
+  if (!pel_setup_check_inputs (info, setup->method, error))
+    return false;
+  return (is_calibrated_later (info) && !(setup->own_parts & PEL_RIG_LENS))
+         || (check_calibrated (info, setup, error)
+             && pel_setup_check_resolution (info, rig, error));
 }
 
 bool
 pel_setup_resolve (PelSetup *setup, const PelSourceInfo *info, const PelRig *rig,
                    const PelMethod *method, GError **error)
 {
-  if (method == NULL)
-    method = rig != NULL && rig->method != NULL ? rig->method : pel_method_at (0);
-  if (!check_inputs (info, method, error) || !check_calibrated (info, rig, error)
-      || !pel_setup_check_resolution (info, rig, error))
-    return false;
-  *setup = (PelSetup){ .method = method, .settings.calibration = info->calibration };
+  PelSetup resolved = source_setup (info);
   if (rig != NULL)
-    pel_rig_overlay (rig, &setup->settings);
+    pel_setup_override (&resolved, rig);
+  if (method == NULL && rig != NULL)
+    method = rig->method;
+  resolved.own_method = method != NULL;
+  if (method != NULL)
+    resolved.method = method;
+  if (!info->is_live && !check_fit (&resolved, info, rig, error))
+    return false;
+  *setup = resolved;
   return true;
 }

@@ -1,17 +1,13 @@
 /* The worker's side of a session. It holds the lock except while it reads or computes. */
 #include "app/session/feeder.h"
 #include "app/session/session-private.h"
+#include "devices/live/live.h"
+#include "estimator/text.h"
 
 /* A longer gap between frames is played as this long. */
 #define MAX_GAP_S 2.0
 /* Playback catches up on this much delay, and forgives the rest. */
 #define MAX_LATE_US 100000
-#define METER_PERIOD_US 500000
-
-typedef struct {
-  PelTotals totals;
-  int64_t wall_us;
-} Mark;
 
 typedef struct {
   PelSession *session;
@@ -19,25 +15,17 @@ typedef struct {
   PelFeeder *feeder;
   bool has_frame;
   int64_t frame_ns;
-  int64_t due_us;    /* when the last frame was due; 0 after a pause */
-  Mark older, newer; /* rates are measured from the older */
+  int64_t due_us; /* when the last frame was due; 0 after a pause */
+  PelMeter meter;
+  const PelRig *recorded_rig; /* the last that the session was told of */
 } Worker;
-
-static void
-copy_message (char buffer[PEL_MESSAGE_SIZE], const GError *error)
-{
-  const char *end;
-  g_strlcpy (buffer, error->message, PEL_MESSAGE_SIZE);
-  g_utf8_validate (buffer, -1, &end);
-  buffer[end - buffer] = '\0';
-}
 
 static void
 fail (PelSession *session, const GError *error)
 {
   session->failed = true;
   session->playing = false;
-  copy_message (session->status.failure, error);
+  pel_text_copy (session->status.failure, error->message, PEL_MESSAGE_SIZE);
   pel_session_changed (session);
 }
 
@@ -45,8 +33,11 @@ static bool
 open_source (PelSession *session)
 {
   g_autoptr (GError) error = NULL;
-  g_autoptr (PelSource) source =
-      pel_source_open_cancellable (session->location, session->cancellable, &error);
+  g_autoptr (PelSource) source = g_steal_pointer (&session->given_source);
+  if (session->location != NULL)
+    source = pel_source_open_cancellable (session->location, session->cancellable, &error);
+  else if (source == NULL)
+    source = pel_live_open (session->rig, &error);
   PEL_LOCKED (&session->monitor);
   if (source == NULL
       || !pel_setup_resolve (&session->setup, &source->info, session->rig, session->asked_method,
@@ -55,7 +46,11 @@ open_source (PelSession *session)
     return false;
   }
   session->source = g_steal_pointer (&source);
-  pel_session_restart (session, session->source->info.start_ns);
+  session->status.is_live = session->source->info.is_live;
+  if (session->status.is_live)
+    pel_session_changed (session);
+  else
+    pel_session_restart (session, session->source->info.start_ns);
   return true;
 }
 
@@ -67,9 +62,17 @@ end_run (Worker *worker)
 }
 
 static void
+follow (PelSession *session, const PelRig *recorded_rig)
+{
+  pel_setup_follow (&session->setup, recorded_rig);
+  session->setup_serial += recorded_rig != NULL;
+}
+
+static void
 begin_run (Worker *worker)
 {
   PelSession *session = worker->session;
+  follow (session, session->source->info.rig);
   const PelSetup setup = session->setup;
   const int64_t from_ns = session->from_ns;
   session->restart = session->settings_changed = false;
@@ -79,7 +82,8 @@ begin_run (Worker *worker)
   *worker = (Worker){
     .session = session,
     .feeder = pel_feeder_new (session->source, from_ns, INT64_MAX),
-    .pipeline = pel_pipeline_new (&session->source->info, &setup, PEL_HISTORY_FRAMES),
+    .pipeline = pel_pipeline_new (&session->source->info, &setup, PEL_FULL_HISTORY),
+    .recorded_rig = session->source->info.rig,
   };
   pel_monitor_lock (&session->monitor);
 }
@@ -88,11 +92,12 @@ static void
 take_settings (Worker *worker)
 {
   PelSession *session = worker->session;
-  const PelSettings settings = session->setup.settings;
+  pel_setup_follow (&session->setup, worker->recorded_rig);
+  const PelSetup setup = session->setup;
   session->settings_changed = false;
 
   pel_monitor_unlock (&session->monitor);
-  pel_pipeline_configure (worker->pipeline, &settings);
+  pel_pipeline_change (worker->pipeline, &setup, false);
   pel_monitor_lock (&session->monitor);
   /* Another time offset may need more of the IMU. */
   worker->has_frame = false;
@@ -110,10 +115,14 @@ fetch_frame (Worker *worker)
   if (session->restart)
     return;
 
+  if (worker->recorded_rig != pel_feeder_recorded_rig (worker->feeder)) {
+    worker->recorded_rig = pel_feeder_recorded_rig (worker->feeder);
+    follow (session, worker->recorded_rig);
+  }
   worker->has_frame = feed == PEL_FEED_FRAME;
   if (feed == PEL_FEED_SKIPPED) {
     session->status.skipped++;
-    copy_message (session->status.last_skipped, error);
+    pel_text_copy (session->status.last_skipped, error->message, PEL_MESSAGE_SIZE);
     pel_session_changed (session);
   } else if (feed == PEL_FEED_END) {
     session->ended = true;
@@ -126,30 +135,6 @@ fetch_frame (Worker *worker)
 }
 
 static void
-measure_rates (Worker *worker, const PelTotals *totals, PelSessionStatus *status)
-{
-  const Mark now = { *totals, g_get_monotonic_time () };
-  const PelTotals *then = &worker->older.totals;
-  const double frames = (double) (totals->frames - then->frames);
-  status->frontend_ms = 1e3 * (totals->frontend_s - then->frontend_s) / frames;
-  status->filter_ms = 1e3 * (totals->filter_s - then->filter_s) / frames;
-  if (then->frames > 0) {
-    const double span_s = pel_seconds (totals->last_frame_ns - then->last_frame_ns);
-    status->camera_hz = frames / span_s;
-    status->imu_hz = (double) (totals->imu_samples - then->imu_samples) / span_s;
-  }
-  if (worker->older.wall_us == 0) {
-    worker->older = worker->newer = now;
-    return;
-  }
-  status->processed_fps = 1e6 * frames / (double) MAX (now.wall_us - worker->older.wall_us, 1);
-  if (now.wall_us - worker->newer.wall_us >= METER_PERIOD_US) {
-    worker->older = worker->newer;
-    worker->newer = now;
-  }
-}
-
-static void
 process_frame (Worker *worker)
 {
   PelSession *session = worker->session;
@@ -158,24 +143,9 @@ process_frame (Worker *worker)
 
   pel_monitor_unlock (&session->monitor);
   g_autoptr (PelSnapshot) snapshot = pel_pipeline_process (worker->pipeline);
-  double ate_rmse_m = 0;
-  const bool has_score = pel_score_ate (pel_pipeline_score (worker->pipeline), &ate_rmse_m);
   pel_monitor_lock (&session->monitor);
-  if (session->restart)
-    return;
-
-  const PelTotals *totals = pel_pipeline_totals (worker->pipeline);
-  PelSessionStatus *status = &session->status;
-  status->position_s = pel_seconds (totals->last_frame_ns - session->source->info.start_ns);
-  status->frames = totals->frames;
-  status->poses = totals->poses;
-  status->resets = totals->resets;
-  status->has_score = has_score;
-  status->ate_rmse_m = ate_rmse_m;
-  measure_rates (worker, totals, status);
-  g_clear_pointer (&session->snapshot, pel_snapshot_unref);
-  session->snapshot = g_steal_pointer (&snapshot);
-  pel_session_changed (session);
+  if (!session->restart)
+    pel_session_publish (session, &worker->meter, worker->pipeline, g_steal_pointer (&snapshot));
 }
 
 /* Processes the frame in hand if it is due, and otherwise waits for that or for a new wish. */
@@ -202,7 +172,7 @@ static void
 rest (Worker *worker)
 {
   worker->due_us = 0;
-  worker->older = (Mark){ .totals = *pel_pipeline_totals (worker->pipeline) };
+  worker->meter.older = (PelMark){ .totals = *pel_pipeline_totals (worker->pipeline) };
   pel_monitor_wait (&worker->session->monitor);
 }
 
@@ -212,6 +182,10 @@ pel_session_work (void *data)
   PelSession *session = data;
   if (!open_source (session))
     return NULL;
+  if (session->source->info.is_live) {
+    pel_session_work_live (session);
+    return NULL;
+  }
   Worker worker = { .session = session };
   pel_monitor_lock (&session->monitor);
   while (!session->closing) {

@@ -7,6 +7,7 @@
 /* The camera, the IMU, the further sensors and the odometry output. */
 #define PEL_LIVE_MAX_DEVICES (PEL_RIG_MAX_SENSORS + 3)
 #define PEL_DEVICE_NAME_SIZE 128
+#define PEL_RECENT_IMU 2048
 
 typedef enum {
   PEL_ROLE_CAMERA,
@@ -28,6 +29,11 @@ typedef struct {
   int64_t lost_frames;  /* of those, the ones that overflowed the queue, and so no recording has */
   int64_t lost_samples; /* of other kinds, likewise */
 } PelLiveStatus;
+
+typedef struct {
+  int64_t time_ns;
+  PelImu imu;
+} PelImuReading;
 
 /* Translated: "Camera", "IMU". */
 const char *pel_device_role_label (PelDeviceRole role);

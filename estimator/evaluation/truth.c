@@ -45,6 +45,14 @@ pel_truth_append (PelTruth *truth, int64_t time_ns, PelPose T_world_from_body)
   g_array_append_val (truth->points, point);
 }
 
+void
+pel_truth_forget (PelTruth *truth, int64_t before_ns)
+{
+  const guint half = truth->points->len / 2;
+  if (half > 0 && point_at (truth, half)->time_ns < before_ns)
+    g_array_remove_range (truth->points, 0, half);
+}
+
 size_t
 pel_truth_count (const PelTruth *truth)
 {

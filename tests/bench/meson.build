@@ -1,3 +1,4 @@
 foreach name : ['front-end', 'kernels']
   executable('bench-' + name, 'bench-@0@.c'.format(name), dependencies: devices_dep)
 endforeach
+executable('bench-live', 'bench-live.c', dependencies: session_dep)

@@ -1,5 +1,6 @@
 subdir('camera')
 subdir('formats')
+subdir('live')
 subdir('protocols')
 subdir('recordings')
 subdir('simulator')

@@ -19,3 +19,15 @@ test('serve',
   suite: 'session',
   kwargs: test_options,
 )
+
+# These play in real time, so they have the machine to themselves.
+test_live_cli = executable('test-live-cli', 'test-live-cli.c',
+  c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+  dependencies: [test_files_dep, test_devices_dep, json_dep],
+)
+test('live-cli', test_live_cli,
+  depends: pelorus_cli, is_parallel: false, suite: 'unit', kwargs: test_options,
+)
+test('live-flights', test_live_cli, args: '--flights',
+  depends: pelorus_cli, is_parallel: false, suite: 'slow', kwargs: test_options,
+)

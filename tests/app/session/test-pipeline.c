@@ -61,7 +61,7 @@ run (const PelMethod *method, double offset_ms, bool eager)
   PelSetup setup;
   g_assert_true (pel_setup_resolve (&setup, &source->info, NULL, method, NULL));
   pel_settings_set (&setup.settings, PEL_PARAM_TIME_OFFSET, offset_ms);
-  g_autoptr (PelPipeline) pipeline = pel_pipeline_new (&source->info, &setup, PEL_HISTORY_FRAMES);
+  g_autoptr (PelPipeline) pipeline = pel_pipeline_new (&source->info, &setup, PEL_FULL_HISTORY);
   GPtrArray *snapshots = g_ptr_array_new_with_free_func (release_snapshot);
   for (bool ended = false; !ended;) {
     g_auto (PelSample) sample;

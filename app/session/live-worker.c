@@ -1,0 +1,114 @@
+/* The worker's side of a session on a live rig. It holds the lock except while it waits for samples
+ * or computes. */
+#include "app/session/live-run.h"
+#include "app/session/session-private.h"
+#include "estimator/text.h"
+
+/* After this long without a frame, the frame rate reads zero. */
+#define IDLE_US 1000000
+#define LATENCY_SMOOTHING 0.1
+
+typedef struct {
+  PelSession *session;
+  PelLiveRun *run;
+  bool is_recording; /* the run feeds the session's recorder */
+  PelMeter meter;
+  int64_t last_frame_us;
+} Worker;
+
+static void
+tend_recorder (Worker *worker)
+{
+  PelSession *session = worker->session;
+  PelRecordingStatus *recording = &session->status.recording;
+  recording->file = pel_recorder_status (session->recorder);
+  if (recording->file.failed)
+    recording->state = PEL_RECORDING_CLOSING;
+
+  if (recording->state == PEL_RECORDING_ON && !worker->is_recording) {
+    pel_live_run_start_recording (worker->run, session->recorder, &session->recording_setup);
+    worker->is_recording = true;
+    worker->meter = (PelMeter){ 0 };
+  }
+  if (worker->is_recording)
+    recording->shed_frames = pel_live_run_figures (worker->run)->recorded_shed_frames;
+  if (recording->state != PEL_RECORDING_CLOSING)
+    return;
+  pel_live_run_stop_recording (worker->run);
+  worker->is_recording = false;
+  pel_recorder_stop (session->recorder);
+  if (recording->file.finished) {
+    g_clear_pointer (&session->recorder, pel_recorder_free);
+    recording->state = PEL_RECORDING_OFF;
+  }
+}
+
+static void
+take_wishes (Worker *worker)
+{
+  PelSession *session = worker->session;
+  if (session->recorder != NULL)
+    tend_recorder (worker);
+  if (session->restart || session->settings_changed)
+    pel_live_run_change (worker->run, &session->setup, session->restart);
+  session->restart = session->settings_changed = false;
+}
+
+static void
+report_frame (Worker *worker, PelSnapshot *snapshot)
+{
+  PelSessionStatus *status = &worker->session->status;
+  pel_session_publish (worker->session, &worker->meter, pel_live_run_pipeline (worker->run),
+                       snapshot);
+  const double latency_ms = 1e-3 * (double) pel_live_run_figures (worker->run)->latency_us;
+  const double weight = status->latency_ms > 0 ? LATENCY_SMOOTHING : 1;
+  status->latency_ms += weight * (latency_ms - status->latency_ms);
+  worker->last_frame_us = g_get_monotonic_time ();
+}
+
+static void
+report_rig (Worker *worker, const PelLiveStatus *live)
+{
+  PelSession *session = worker->session;
+  PelSessionStatus *status = &session->status;
+  const PelSourceInfo *info = &session->source->info;
+  status->live = *live;
+  status->position_s = status->duration_s = pel_seconds (pel_host_time_ns () - info->start_ns);
+  for (const PelLiveDevice *device = live->devices; device < live->devices + live->device_count;
+       device++) {
+    if (device->role == PEL_ROLE_CAMERA)
+      status->camera_hz = device->status.rate_hz;
+    if (device->role == PEL_ROLE_IMU)
+      status->imu_hz = device->status.rate_hz;
+  }
+  if (g_get_monotonic_time () - worker->last_frame_us > IDLE_US)
+    status->processed_fps = status->latency_ms = 0;
+
+  const PelLiveRunFigures *figures = pel_live_run_figures (worker->run);
+  g_autofree char *message = NULL;
+  status->lack = pel_setup_lack (&session->setup, info->inputs, figures->width_px,
+                                 figures->height_px, &message);
+  pel_text_copy (status->lack_message, message != NULL ? message : "", PEL_MESSAGE_SIZE);
+  pel_session_changed (session);
+}
+
+void
+pel_session_work_live (PelSession *session)
+{
+  pel_monitor_lock (&session->monitor);
+  g_autoptr (PelLiveRun) run =
+      pel_live_run_new (session->source, &session->setup, PEL_LIVE_HISTORY);
+  Worker worker = { .session = session, .run = run };
+  while (!session->closing) {
+    take_wishes (&worker);
+    pel_monitor_unlock (&session->monitor);
+    PelSnapshot *snapshot = pel_live_run_step (run);
+    PelLiveStatus live = { 0 };
+    pel_live_status (session->source, &live);
+    pel_monitor_lock (&session->monitor);
+    if (snapshot != NULL)
+      report_frame (&worker, snapshot);
+    report_rig (&worker, &live);
+  }
+  pel_monitor_unlock (&session->monitor);
+}
