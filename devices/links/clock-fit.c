@@ -16,7 +16,7 @@
 #define CRYSTAL_TOLERANCE 1e-4
 #define MAX_RATE_FACTOR 10.0 /* a tick's nominal length may be plain wrong */
 #define LEAST_NOISE_S 1e-4
-/* An arrival this far under a trusted envelope means a jump. It exceeds the 16 ms by which a USB
+/* Arrivals this far under a trusted envelope mean a jump. It exceeds the 16 ms by which a USB
  * adapter's timer can beat against the sample rate. */
 #define EARLY_S 0.02
 #define JUMP_S 0.25 /* and this far, under any */
@@ -45,6 +45,7 @@ struct PelClockFit {
 
   Point anchor; /* the envelope is the line through it at `rate` */
   double rate, prior_rate, noise_s;
+  double undercut_s; /* how far arrivals have pushed it down in the open interval */
   bool is_late;
   double late_since_s, first_lateness_s;
 
@@ -176,6 +177,7 @@ add_point (PelClockFit *fit, Point point)
 {
   if (point.host_s >= fit->interval_end_s) {
     fit_envelope (fit);
+    fit->undercut_s = 0;
     if (fit->point_count == POINTS)
       make_room (fit);
     fit->points[fit->point_count++] = point;
@@ -184,8 +186,10 @@ add_point (PelClockFit *fit, Point point)
   Point *quickest = &fit->points[fit->point_count - 1];
   if (lateness_s (fit, point) < lateness_s (fit, *quickest))
     *quickest = point;
-  if (lateness_s (fit, point) < 0)
+  if (lateness_s (fit, point) < 0) {
+    fit->undercut_s -= lateness_s (fit, point);
     fit->anchor = point;
+  }
 }
 
 /* Forgets the offset. The rate and the delay belong to the hardware, and stay. */
@@ -198,6 +202,7 @@ restart (PelClockFit *fit, Point point)
   fit->interval_end_s = point.host_s + FIRST_INTERVAL_S;
   fit->restart_s = point.host_s;
   fit->prior_rate = fit->rate;
+  fit->undercut_s = 0;
   fit->is_late = false;
   fit->trip_count = 0;
   fit->residue_s = 0;
@@ -251,9 +256,9 @@ slew (PelClockFit *fit, Point point)
 static void
 follow (PelClockFit *fit, Point point)
 {
+  const double early_s = fit->undercut_s - fmin (0, lateness_s (fit, point));
   if (fit->point_count >= POINTS_TO_TRUST
-      && (lateness_s (fit, point) < -fmax (EARLY_S, 4 * fit->noise_s)
-          || has_slipped (fit, point))) {
+      && (early_s > fmax (EARLY_S, 4 * fit->noise_s) || has_slipped (fit, point))) {
     restart (fit, point);
     return;
   }

@@ -142,6 +142,8 @@ pel_detect (const char *address, PelInterrupt *interrupt, PelDetection *found, G
 
   listen_everywhere (search);
   probe (search);
+  if (!search->has_baud) /* an autopilot that has just heard of us may take a second to call */
+    try_baud (search, FIRST_BAUD, NULL, LISTEN_S);
 
   if (search->error != NULL) {
     g_propagate_error (error, search->error);

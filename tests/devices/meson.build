@@ -1,5 +1,6 @@
 subdir('camera')
 subdir('formats')
+subdir('links')
 subdir('live')
 subdir('protocols')
 subdir('recordings')

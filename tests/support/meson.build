@@ -9,7 +9,6 @@ test_files_dep = declare_dependency(
 
 # Preloaded into sanitised programs, so it must not bring a sanitiser of its own.
 modem_lines = shared_module('modem-lines', 'modem-lines.c',
-  dependencies: dependency('dl'),
   override_options: ['b_sanitize=none'],
 )
 test_devices_dep = declare_dependency(

@@ -1,9 +1,9 @@
 /* Preloaded, it gives pseudo-terminals the modem lines without which libserialport refuses them. */
-#include <dlfcn.h>
 #include <fcntl.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <sys/ioctl.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 static void
@@ -31,7 +31,7 @@ ioctl (int fd, unsigned long request, ...)
   }
   if (request == TIOCMSET || request == TIOCMBIS || request == TIOCMBIC)
     return 0;
-  int (*next) (int, unsigned long, ...) = dlsym (RTLD_NEXT, "ioctl");
-  return next (fd, request, argument);
+  /* The pseudo-terminal answers the rest, which umockdev would refuse. */
+  return (int) syscall (SYS_ioctl, fd, request, argument);
 }
 /* NOLINTEND(readability-inconsistent-declaration-parameter-name) */

@@ -153,7 +153,7 @@ measure (PelEmulator *emulator, int64_t time_ns)
 {
   const PelSample samples[] = {
     { PEL_SAMPLE_IMU, time_ns, .imu = { { 0.25, 0, 0 }, { 0, 0, PEL_GRAVITY_MPS2 } } },
-    { PEL_SAMPLE_POSE, time_ns, .T_world_from_body = pel_pose_identity () },
+    { PEL_SAMPLE_POSE, time_ns, .T_world_from_body = { mat3_identity (), { 1, 2, 3 } } },
     { PEL_SAMPLE_GPS, time_ns, .gps = { 47, 8, 500, 1, 2 } },
   };
   const size_t count = time_ns % (20 * TEST_PEER_PERIOD_NS) == 0 ? G_N_ELEMENTS (samples) : 1;
