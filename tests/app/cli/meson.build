@@ -26,8 +26,8 @@ test_live_cli = executable('test-live-cli', 'test-live-cli.c',
   dependencies: [test_files_dep, test_devices_dep, json_dep],
 )
 test('live-cli', test_live_cli,
-  depends: pelorus_cli, is_parallel: false, suite: 'unit', kwargs: test_options,
+  depends: [pelorus_cli, modem_lines], is_parallel: false, suite: 'unit', kwargs: test_options,
 )
 test('live-flights', test_live_cli, args: '--flights',
-  depends: pelorus_cli, is_parallel: false, suite: 'slow', kwargs: test_options,
+  depends: [pelorus_cli, modem_lines], is_parallel: false, suite: 'slow', kwargs: test_options,
 )
