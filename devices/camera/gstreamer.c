@@ -123,3 +123,40 @@ pel_gst_is_made_by (GstElement *element, const char *factory)
   GstElementFactory *maker = gst_element_get_factory (element);
   return maker != NULL && g_str_equal (GST_OBJECT_NAME (maker), factory);
 }
+
+/* For sanitised builds. It is here so that just the programs that link GStreamer have it. */
+
+#ifdef __SANITIZE_THREAD__
+const char *__tsan_default_options (void);
+const char *__tsan_default_suppressions (void);
+
+/* GStreamer hands memory between threads under locks that TSan cannot see. So calls such as free
+ * and memcpy are not checked; our own loads and stores still are. */
+const char *
+__tsan_default_options (void)
+{
+  return "ignore_interceptors_accesses=1";
+}
+
+const char *
+__tsan_default_suppressions (void)
+{
+  return "deadlock:libgst*\n";
+}
+#endif
+
+#ifdef __SANITIZE_ADDRESS__
+#include <sanitizer/lsan_interface.h>
+
+void __sanitizer_malloc_hook (const void *block, size_t size);
+
+/* GLib abandons its table of quarks each time that plug-ins outgrow it. Its stack is lost without
+ * frame pointers, so it is known by its size. */
+void
+__sanitizer_malloc_hook (const void *block, size_t size)
+{
+  const size_t step = 2048 * sizeof (char *);
+  if (size > 0 && size % step == 0 && size <= 4 * step)
+    __lsan_ignore_object (block);
+}
+#endif

@@ -25,8 +25,10 @@ struct PelRtpLog {
 PelRtpLog *
 pel_rtp_log_new (void)
 {
-  PelRtpLog *log = g_new (PelRtpLog, 1);
-  *log = (PelRtpLog){ .monitor = PEL_MONITOR_INIT };
+  PelRtpLog *log = g_new0 (PelRtpLog, 1);
+  /* Not by assignment: TSan does not see how the log reaches GStreamer's threads. */
+  pthread_mutex_init (&log->monitor.mutex, NULL);
+  pthread_cond_init (&log->monitor.changed, NULL);
   return log;
 }
 
