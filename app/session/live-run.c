@@ -116,20 +116,23 @@ PelSnapshot *
 pel_live_run_step (PelLiveRun *run)
 {
   const int64_t deadline_us = g_get_monotonic_time () + PATIENCE_US;
-  do {
+  for (;;) {
     int64_t frame_ns;
-    PelArrival arrival;
     if (pel_pipeline_is_ready (run->pipeline, &frame_ns)) {
       if (!run->changed)
         return process (run);
       apply_change (run, frame_ns);
-    } else if (pel_merge_take (pel_live_merge (run->source),
-                               pel_pipeline_holds_frames (run->pipeline), deadline_us, &arrival)) {
-      consume (run, &arrival);
-      pel_sample_clear (&arrival.sample);
+      continue;
     }
-  } while (g_get_monotonic_time () < deadline_us);
-  return NULL;
+    /* Past the deadline, a frame in hand still gets the samples that are already there. */
+    const bool hurry = pel_pipeline_holds_frames (run->pipeline);
+    PelArrival arrival;
+    if ((!hurry && g_get_monotonic_time () >= deadline_us)
+        || !pel_merge_take (pel_live_merge (run->source), hurry, deadline_us, &arrival))
+      return NULL;
+    consume (run, &arrival);
+    pel_sample_clear (&arrival.sample);
+  }
 }
 
 void

@@ -1,6 +1,10 @@
 foreach name : ['live-session', 'pipeline', 'session']
   test(name,
-    executable('test-' + name, 'test-@0@.c'.format(name), dependencies: [session_dep, test_files_dep]),
+    executable('test-' + name, 'test-@0@.c'.format(name),
+      c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+      dependencies: [session_dep, test_files_dep],
+    ),
+    depends: pelorus_cli,
     suite: 'session',
     kwargs: test_options,
   )

@@ -76,29 +76,41 @@ put (Bench *bench, const PelSample *sample, int64_t arrival_us)
     pel_merge_put (bench->merge, &(PelArrival){ .sample = *sample, .arrival_us = arrival_us });
 }
 
-/* Plays the IMU samples of `count` frames, and the frames after them, as a late camera would.
- * Stale frames come all at once, and seem to have queued for long. */
 static void
-play (Bench *bench, int count, bool stale)
+put_all (Bench *bench, const GArray *samples, int64_t first_us, int64_t others_us)
 {
-  const int64_t now_us = g_get_monotonic_time ();
-  g_autofree PelSample *frames = g_new0 (PelSample, count);
-  int held = 0;
-  for (PelSample sample = { 0 };
-       held < count || sample.time_ns < frames[held - 1].time_ns + 4 * TEST_IMU_NS;) {
-    g_assert_cmpint (pel_source_read (bench->played, &sample, NULL, NULL), ==, PEL_READ_SAMPLE);
-    if (sample.kind == PEL_SAMPLE_IMAGE)
-      frames[held++] = sample;
-    else
-      put (bench, &sample, now_us);
+  for (guint i = 0; i < samples->len; i++) {
+    PelSample *sample = &g_array_index (samples, PelSample, i);
+    put (bench, sample, i == 0 ? first_us : others_us);
+    pel_sample_clear (sample);
   }
-  for (int i = 0; i < count; i++)
-    put (bench, &frames[i], stale ? now_us - PEL_MERGE_STALE_US : now_us + HOUR_US);
-  bench->last_frame_ns = frames[count - 1].time_ns;
-  for (int i = 0; i < count; i++)
-    pel_sample_clear (&frames[i]);
-  if (bench->inputs & PEL_INPUT (PEL_SAMPLE_IMAGE))
-    wait_until (bench->session, shows_last_frame (bench));
+}
+
+/* Plays `count` frames. They come after their IMU samples, as from a late camera, and never go
+ * stale. With `jam` they queue behind the first, which waits for the IMU, so that all between the
+ * first and the last are shed. */
+static void
+play (Bench *bench, guint count, bool jam)
+{
+  g_autoptr (GArray) frames = g_array_new (false, false, sizeof (PelSample));
+  g_autoptr (GArray) imu = g_array_new (false, false, sizeof (PelSample));
+  PelSample sample = { 0 };
+  while (frames->len < count || sample.time_ns < bench->last_frame_ns + 4 * TEST_IMU_NS) {
+    g_assert_cmpint (pel_source_read (bench->played, &sample, NULL, NULL), ==, PEL_READ_SAMPLE);
+    g_array_append_val (sample.kind == PEL_SAMPLE_IMAGE ? frames : imu, sample);
+    if (sample.kind == PEL_SAMPLE_IMAGE)
+      bench->last_frame_ns = sample.time_ns;
+  }
+  const bool has_camera = bench->inputs & PEL_INPUT (PEL_SAMPLE_IMAGE);
+  const int64_t now_us = g_get_monotonic_time ();
+  const int64_t fresh_us = has_camera ? now_us + HOUR_US : now_us;
+  if (jam)
+    put_all (bench, frames, fresh_us, now_us - PEL_MERGE_STALE_US);
+  put_all (bench, imu, fresh_us, fresh_us);
+  if (!jam)
+    put_all (bench, frames, fresh_us, fresh_us);
+  wait_until (bench->session, !has_camera || shows_last_frame (bench));
+  on_change (bench->session, NULL);
 }
 
 static void
@@ -177,16 +189,19 @@ test_replay_with_shedding_and_tuning (void)
   play (&bench, 30, false);
   tune (bench.session, PEL_PARAM_PIXEL_NOISE, 1.7);
   tune (bench.session, PEL_PARAM_TIME_OFFSET, 3);
-  int played = 34;
-  for (; status.live.shed_frames < 3 && played < 60; played += 4)
-    play (&bench, 4, true);
+  play (&bench, 3, true);
+  play (&bench, 10, false);
+  play (&bench, 4, true);
   tune (bench.session, PEL_PARAM_MAX_CORNERS, 25);
-  play (&bench, TEST_FRAMES - played, false);
+  play (&bench, 29, false);
   const PelSessionStatus live = stop_and_save (&bench);
-  g_assert_cmpint (live.recording.shed_frames, >=, 3);
+  g_assert_cmpint (live.recording.shed_frames, ==, 3);
   g_assert_cmpint (live.recording.file.frames, ==, live.frames + live.recording.shed_frames);
   g_assert_true (live.has_score);
   assert_replays_exactly (&live);
+  g_autoptr (GSubprocess) cli = g_subprocess_new (G_SUBPROCESS_FLAGS_STDOUT_SILENCE, NULL, CLI_PATH, "run", "a.mcap", "--out", "run", NULL);
+  g_assert_true (g_subprocess_wait_check (cli, NULL, NULL));
+  test_assert_same_results ("live", "run");
 
   /* The user's own choices hold, and the other recorded changes still act. */
   PelRig own = { 0 };
