@@ -33,7 +33,7 @@ pel_topic_info (PelTopic topic)
 PelTopic
 pel_topic_for (PelSampleKind kind)
 {
-  static const PelTopic topics[PEL_SAMPLE_KIND_COUNT] = {
+  static const PelTopic topics[] = {
     [PEL_SAMPLE_IMU] = PEL_TOPIC_IMU,
     [PEL_SAMPLE_IMAGE] = PEL_TOPIC_IMAGE,
     [PEL_SAMPLE_MAGNETOMETER] = PEL_TOPIC_MAGNETOMETER,
@@ -41,6 +41,7 @@ pel_topic_for (PelSampleKind kind)
     [PEL_SAMPLE_GPS] = PEL_TOPIC_GPS,
     [PEL_SAMPLE_MOUNTING] = PEL_TOPIC_MOUNTING,
   };
+  _Static_assert(G_N_ELEMENTS (topics) == PEL_SAMPLE_KIND_COUNT, "each kind needs a topic");
   return topics[kind];
 }
 

@@ -1,5 +1,5 @@
 # One entry a target: its name, its source, and any compiler arguments.
-fuzz_targets = {}
+fuzz_targets = {'mcap': ['fuzz-mcap.c']}
 foreach name : ['crossbow', 'gx1', 'mavlink', 'mip', 'nmea', 'text', 'vicon', 'witmotion']
   fuzz_targets += {name: ['fuzz-protocol.c', '-DFUZZ_PROTOCOL="@0@"'.format(name)]}
 endforeach

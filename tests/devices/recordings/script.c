@@ -179,7 +179,10 @@ script_check (const char *path, int steps)
   g_assert_cmpint (info->imu_count, ==, steps);
   g_assert_cmpint (info->start_ns, ==, script_time_ns (0));
   g_assert_cmpint (info->end_ns, ==, script_time_ns (steps - 1));
-  g_assert_cmpuint (info->inputs, ==, PEL_INPUT (PEL_SAMPLE_KIND_COUNT) - 1);
+  PelInputs inputs = 0;
+  for (size_t i = 0; i < G_N_ELEMENTS (order); i++)
+    inputs |= PEL_INPUT (order[i]);
+  g_assert_cmpuint (info->inputs, ==, inputs);
   g_assert_true (info->has_calibration);
   g_assert_cmpfloat (info->calibration.camera.fy_px, ==, 41);
   g_assert_cmpfloat (info->calibration.time_offset_s, ==, 0.003);

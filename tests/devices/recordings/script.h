@@ -1,4 +1,4 @@
-/* A scripted session with every kind of sample and event. golden-v1.mcap and independent/check.cjs
+/* A scripted session with a fixed camera and every event. golden-v1.mcap and independent/check.cjs
  * rest on its values, so they must not change. */
 #pragma once
 
@@ -9,7 +9,8 @@
 #define SCRIPT_SHED_STEP 20
 
 int64_t script_time_ns (int step);
-/* Each step has an IMU sample, and each tenth one of every kind. The caller clears it. */
+/* Each step has an IMU sample, and each tenth one of every kind but a mounting. The caller clears
+ * it. */
 PelSample script_sample (int step, PelSampleKind kind);
 PelRig *script_rig (void);
 

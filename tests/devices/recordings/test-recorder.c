@@ -85,6 +85,22 @@ test_odd_stamps (void)
 }
 
 static void
+test_mounting (void)
+{
+  PelSample sample = script_sample (7, PEL_SAMPLE_POSE), replayed;
+  sample.kind = PEL_SAMPLE_MOUNTING;
+  g_autoptr (PelRecorder) recorder = pel_recorder_new ("r", NULL, NULL, NULL);
+  pel_recorder_add_sample (recorder, &sample);
+  g_assert_true (pel_recorder_finish (recorder, NULL));
+  g_autoptr (PelSource) source = open_source ("r");
+  g_assert_cmpuint (source->info.inputs, ==, PEL_INPUT (PEL_SAMPLE_MOUNTING));
+  g_assert_cmpint (pel_source_read (source, &replayed, NULL, NULL), ==, PEL_READ_SAMPLE);
+  g_assert_cmpint (replayed.kind, ==, PEL_SAMPLE_MOUNTING);
+  const void *pose = &replayed.T_body_from_cam, *expected = &sample.T_body_from_cam;
+  g_assert_cmpmem (pose, sizeof (PelPose), expected, sizeof (PelPose));
+}
+
+static void
 test_existing_file (void)
 {
   g_autoptr (GError) error = NULL;
@@ -285,6 +301,7 @@ main (int argc, char **argv)
   test_add_with_files ("/recorder/seek", test_seek);
   test_add_with_files ("/recorder/jpeg", test_jpeg);
   test_add_with_files ("/recorder/odd-stamps", test_odd_stamps);
+  test_add_with_files ("/recorder/mounting", test_mounting);
   test_add_with_files ("/recorder/existing-file", test_existing_file);
   test_add_with_files ("/recorder/slow-disk", test_slow_disk);
   test_add_with_files ("/recorder/stuck-disk", test_stuck_disk);
