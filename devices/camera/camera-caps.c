@@ -12,9 +12,10 @@
 static const char *const format_caps[PEL_VIDEO_FORMAT_COUNT] = {
   [PEL_VIDEO_GREY] = "video/x-raw, format=GRAY8",
   [PEL_VIDEO_GREY16] = "video/x-raw, format={GRAY16_LE, GRAY16_BE}",
-  [PEL_VIDEO_COLOUR] = "video/x-raw, format={YUY2, UYVY, YVYU, NV12, NV21, NV16, NV24, I420, YV12, "
-                       "Y42B, Y41B, Y444, RGB, BGR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, "
-                       "ABGR, RGB16, RGB15}",
+  [PEL_VIDEO_COLOUR] =
+      ("video/x-raw, format={YUY2, UYVY, YVYU, NV12, NV21, NV16, NV24, I420, YV12, "
+       "Y42B, Y41B, Y444, RGB, BGR, RGBx, BGRx, xRGB, xBGR, RGBA, BGRA, ARGB, "
+       "ABGR, RGB16, RGB15}"),
   [PEL_VIDEO_MJPEG] = "image/jpeg",
   [PEL_VIDEO_H264] = "video/x-h264",
 };

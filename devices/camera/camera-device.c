@@ -16,6 +16,7 @@
 #define GIVE_UP_ON_FIRST_NS (12 * PEL_NS_PER_S)
 /* The first RTP frames come late, while decoders load. They only train the clock. */
 #define RTP_SETTLING_NS (PEL_NS_PER_S / 5)
+#define RTP_LONGEST_SETTLING_NS (2 * PEL_NS_PER_S)
 /* Video queues up in networks, so only a long, large delay means that the sender's clock slipped.
  */
 #define CLOCK_LATE_S 0.1
@@ -40,8 +41,10 @@ struct PelCameraDevice {
 
 typedef struct {
   PelCameraStream *stream;
-  int64_t first_ns; /* when its first frame came, or 0 */
-  int64_t heard_ns; /* when the latest did, or when it was opened */
+  int64_t first_ns;        /* when its first frame came, or 0 */
+  int64_t heard_ns;        /* when the latest did, or when it was opened */
+  int64_t settled_ns;      /* from when RTP frames are delivered */
+  PelCameraFrame previous; /* for its times only */
 } Connection;
 
 static void
@@ -86,6 +89,22 @@ count_frame (PelCameraDevice *camera, int64_t stamp_ns)
   status->latency_ms = camera->meter.latency_ms;
 }
 
+/* Settling lasts until any backlog, whose frames come faster than they were taken, has passed. */
+static bool
+is_settling (Connection *connection, const PelCameraFrame *frame)
+{
+  const PelCameraFrame previous = connection->previous;
+  connection->previous = *frame;
+  if (previous.host_ns != 0 && frame->host_ns >= connection->settled_ns)
+    return false;
+  const double step_ns =
+      frame->stamp.tick_ns * (uint32_t) (frame->stamp.ticks - previous.stamp.ticks);
+  if (previous.host_ns == 0 || (double) (frame->host_ns - previous.host_ns) < step_ns / 2)
+    connection->settled_ns =
+        MIN (frame->host_ns + RTP_SETTLING_NS, connection->first_ns + RTP_LONGEST_SETTLING_NS);
+  return true;
+}
+
 static bool
 deliver (PelCameraDevice *camera, Connection *connection, const PelCameraFrame *frame,
          GError **error)
@@ -97,7 +116,7 @@ deliver (PelCameraDevice *camera, Connection *connection, const PelCameraFrame *
   if (frame->stamp.tick_ns > 0) {
     const double sender_s = pel_clock_fit_observe (camera->clock, &frame->stamp, frame->host_ns);
     stamp_ns = pel_clock_fit_map (camera->clock, sender_s);
-    if (connection->heard_ns - connection->first_ns < RTP_SETTLING_NS)
+    if (is_settling (connection, frame))
       return true;
   }
   if (stamp_ns <= camera->last_stamp_ns)
@@ -130,7 +149,7 @@ bear_silence (PelCameraDevice *camera, const Connection *connection)
 static void
 read_frames (PelCameraDevice *camera, PelCameraStream *stream, GError **error)
 {
-  Connection connection = { stream, 0, pel_host_time_ns () };
+  Connection connection = { .stream = stream, .heard_ns = pel_host_time_ns () };
   pel_clock_fit_reconnect (camera->clock);
   for (bool going = true; going && !atomic_load (&camera->stopping);) {
     PelCameraFrame frame;

@@ -17,6 +17,11 @@
 GSocket *
 pel_camera_listen (const PelCameraAddress *address, GError **error)
 {
+  /* This decoder is slow to load, and packets would pile up meanwhile. */
+  if (address->mode.format == PEL_VIDEO_H264) {
+    GstPlugin *plugin = gst_plugin_load_by_name ("libav");
+    gst_clear_object (&plugin);
+  }
   g_autoptr (GError) cause = NULL;
   g_autoptr (GSocket) socket = g_socket_new (g_socket_address_get_family (address->listen),
                                              G_SOCKET_TYPE_DATAGRAM, G_SOCKET_PROTOCOL_UDP, &cause);

@@ -6,6 +6,7 @@
 
 #include <glib/gi18n-lib.h>
 #include <gst/app/gstappsink.h>
+#include <gst/video/video.h>
 
 /* Frames that wait while the device's thread is held up. Each keeps one of the driver's buffers. */
 #define MAX_WAITING_FRAMES 4
@@ -148,7 +149,7 @@ read_bus (PelCameraStream *stream, int *damaged, GError **error)
                  : pel_camera_fail_message (stream->address, message, error);
     if (message->type == GST_MESSAGE_ELEMENT) {
       note_missing_plugin (stream, gst_message_get_structure (message));
-    } else if (message->type == GST_MESSAGE_WARNING) {
+    } else if (message->type == GST_MESSAGE_WARNING && GST_IS_VIDEO_DECODER (message->src)) {
       g_autoptr (GError) warning = NULL;
       gst_message_parse_warning (message, &warning, NULL);
       *damaged += g_error_matches (warning, GST_STREAM_ERROR, GST_STREAM_ERROR_DECODE);

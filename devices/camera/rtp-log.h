@@ -11,7 +11,7 @@ PelRtpLog *pel_rtp_log_new (void);
 /* The pipeline must have stopped. */
 void pel_rtp_log_free (PelRtpLog *log);
 
-/* Notes the video packets that go into this depayloader. */
+/* Notes the video packets that go into this depayloader, and sets their PTS. */
 void pel_rtp_log_watch (PelRtpLog *log, GstElement *depayloader);
 /* For the frame decoded with this time: the sender's stamp, and when its first packet came. */
 bool pel_rtp_log_find (PelRtpLog *log, GstClockTime pts, PelDeviceStamp *stamp,

@@ -5,8 +5,10 @@
 #include "devices/camera/frame-meter.h"
 #include "devices/camera/grey-frame.h"
 #include "devices/camera/gstreamer.h"
+#include "devices/camera/rtp-log.h"
 #include "tests/support/files.h"
 
+#include <gst/rtp/rtp.h>
 #include <gst/video/video.h>
 
 #define WEBCAM_CAPS                                                                                \
@@ -260,6 +262,50 @@ test_meter (void)
   g_assert_cmpint (pel_frame_meter_period_ns (&meter), ==, frame_ns);
 }
 
+static GstPadProbeReturn
+take_pts (GstPad *pad, GstPadProbeInfo *info, void *pts)
+{
+  *(GstClockTime *) pts = GST_BUFFER_PTS (info->data);
+  return GST_PAD_PROBE_DROP;
+}
+
+/* Frames stay apart and in order while their PTS go back, their stamps roll over, and the sender
+ * restarts. */
+static void
+test_rtp_log (void)
+{
+  static const uint32_t ticks[] = { UINT32_MAX - 3000, UINT32_MAX, 3000, 3000, 3000000000 };
+  g_autoptr (GstElement) element =
+      gst_object_ref_sink (gst_element_factory_make ("fakesink", NULL));
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "sink");
+  PelRtpLog *log = pel_rtp_log_new ();
+  pel_rtp_log_watch (log, element);
+  GstClockTime pts = 0;
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, take_pts, &pts, NULL);
+  gst_element_set_state (element, GST_STATE_PAUSED);
+  GstSegment segment;
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  gst_pad_send_event (pad, gst_event_new_stream_start ("test"));
+  gst_pad_send_event (pad, gst_event_new_segment (&segment));
+  for (size_t i = 0; i < G_N_ELEMENTS (ticks); i++) {
+    GstBuffer *packet = gst_rtp_buffer_new_allocate (1, 0, 0);
+    GstRTPBuffer rtp = GST_RTP_BUFFER_INIT;
+    g_assert_true (gst_rtp_buffer_map (packet, GST_MAP_WRITE, &rtp));
+    gst_rtp_buffer_set_timestamp (&rtp, ticks[i]);
+    gst_rtp_buffer_unmap (&rtp);
+    packet->pts = (10 - i) * GST_SECOND;
+    const GstClockTime before = pts;
+    gst_pad_chain (pad, packet);
+    g_assert_true (i > 0 && ticks[i] == ticks[i - 1] ? pts == before : pts > before);
+    PelDeviceStamp stamp;
+    int64_t arrival_ns;
+    g_assert_true (pel_rtp_log_find (log, pts, &stamp, &arrival_ns));
+    g_assert_cmpuint (stamp.ticks, ==, ticks[i]);
+  }
+  gst_element_set_state (element, GST_STATE_NULL);
+  pel_rtp_log_free (log);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -273,5 +319,6 @@ main (int argc, char **argv)
   g_test_add_func ("/camera/list", test_list);
   g_test_add_func ("/camera/grey", test_grey);
   g_test_add_func ("/camera/meter", test_meter);
+  g_test_add_func ("/camera/rtp-log", test_rtp_log);
   return g_test_run ();
 }
