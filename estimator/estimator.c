@@ -7,6 +7,7 @@
 struct PelEstimator {
   const PelMethod *method;
   void *state;
+  PelSettings settings;
   PelEstimate estimate;
 };
 
@@ -23,7 +24,7 @@ PelEstimator *
 pel_estimator_new (const PelMethod *method, const PelSettings *settings)
 {
   PelEstimator *estimator = allocate (method);
-  method->configure (estimator->state, settings);
+  pel_estimator_configure (estimator, settings);
   return estimator;
 }
 
@@ -32,6 +33,7 @@ pel_estimator_copy (const PelEstimator *estimator)
 {
   PelEstimator *copy = allocate (estimator->method);
   memcpy (copy->state, estimator->state, estimator->method->state_size);
+  copy->settings = estimator->settings;
   return copy;
 }
 
@@ -45,13 +47,17 @@ pel_estimator_free (PelEstimator *estimator)
 void
 pel_estimator_configure (PelEstimator *estimator, const PelSettings *settings)
 {
+  estimator->settings = *settings;
   estimator->method->configure (estimator->state, settings);
 }
 
 void
 pel_estimator_add_sample (PelEstimator *estimator, const PelSample *sample)
 {
-  estimator->method->add_sample (estimator->state, sample);
+  PelSample corrected = *sample;
+  if (sample->kind == PEL_SAMPLE_IMU)
+    corrected.imu = pel_imu_correct (&estimator->settings, sample->imu);
+  estimator->method->add_sample (estimator->state, &corrected);
 }
 
 int64_t

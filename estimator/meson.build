@@ -15,6 +15,7 @@ estimator_sources = files(
   'math/stats.c',
 )
 estimator_kernel_libraries = [] # built for one instruction set, and chosen at run time
+subdir('diagnosis')
 subdir('evaluation')
 subdir('filter')
 subdir('methods')

@@ -13,6 +13,12 @@ static const struct PelParamChoice detectors[] = {
 };
 
 /* clang-format off */
+/* Bit i of the index negates axis i. */
+static const struct PelParamChoice flips[] = {
+  { "none", N_("None") }, { "x", "x" }, { "y", "y" }, { "xy", "x, y" },
+  { "z", "z" }, { "xz", "x, z" }, { "yz", "y, z" }, { "xyz", "x, y, z" },
+};
+
 static const PelParamInfo table[PEL_PARAM_COUNT] = {
   [PEL_PARAM_GYRO_NOISE] = {
     "q.gyro_noise", N_("Gyro noise"), "rad/s/√Hz",
@@ -64,6 +70,23 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "camera.time_offset_ms", N_("Time offset"), "ms",
     PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, -250, 250, NAN,
     .help = N_("Added to an image's stamp to give its time on the IMU's clock.") },
+
+  [PEL_PARAM_GYRO_SCALE] = {
+    "imu.gyro_scale", N_("Gyro scale"), "×",
+    PEL_GROUP_IMU, PEL_SCALE_LOG, 1e-6, 1e3, 1, true,
+    .help = N_("Turns the gyro's readings into rad/s. For degrees per second it is 0.017453.") },
+  [PEL_PARAM_ACCEL_SCALE] = {
+    "imu.accel_scale", N_("Accelerometer scale"), "×",
+    PEL_GROUP_IMU, PEL_SCALE_LOG, 1e-6, 1e3, 1, true,
+    .help = N_("Turns the accelerometer's readings into m/s². For g it is 9.80665.") },
+  [PEL_PARAM_GYRO_FLIP] = {
+    "imu.gyro_flip", N_("Negate gyro axes"), "",
+    PEL_GROUP_IMU, PEL_SCALE_CHOICE, 0, 7, 0, true,
+    .help = N_("For a gyro whose axes are mirrored. The rig check finds which."), .choices = flips },
+  [PEL_PARAM_ACCEL_FLIP] = {
+    "imu.accel_flip", N_("Negate accel. axes"), "",
+    PEL_GROUP_IMU, PEL_SCALE_CHOICE, 0, 7, 0, true,
+    .help = N_("For an accelerometer that is mirrored, or reads gravity downwards."), .choices = flips },
 
   [PEL_PARAM_DETECTOR] = {
     "corners.detector", N_("Detector"), "",
@@ -133,8 +156,11 @@ const char *
 pel_param_group_title (PelParamGroup group)
 {
   static const char *const titles[PEL_GROUP_COUNT] = { N_ ("Process Noise (Q)"),
-                                                       N_ ("Measurement Noise (R)"), N_ ("Camera"),
-                                                       N_ ("Corners"), N_ ("Filter") };
+                                                       N_ ("Measurement Noise (R)"),
+                                                       N_ ("Camera"),
+                                                       N_ ("Corners"),
+                                                       N_ ("Filter"),
+                                                       N_ ("IMU Corrections") };
   return _ (titles[group]);
 }
 

@@ -68,3 +68,19 @@ pel_settings_tuned_calibration (const PelSettings *settings)
   };
   return tuned;
 }
+
+static Vec3
+correct (const PelSettings *settings, Vec3 raw, PelParamId scale, PelParamId flip)
+{
+  const Vec3 gains = vec3_scale (pel_flip_signs ((unsigned) pel_settings_get (settings, flip)),
+                                 pel_settings_get (settings, scale));
+  return (Vec3){ gains.x * raw.x, gains.y * raw.y, gains.z * raw.z };
+}
+
+PelImu
+pel_imu_correct (const PelSettings *settings, PelImu raw)
+{
+  return (
+      PelImu){ correct (settings, raw.gyro_radps, PEL_PARAM_GYRO_SCALE, PEL_PARAM_GYRO_FLIP),
+               correct (settings, raw.accel_mps2, PEL_PARAM_ACCEL_SCALE, PEL_PARAM_ACCEL_FLIP) };
+}

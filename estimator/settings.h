@@ -5,6 +5,7 @@
 #include "estimator/math/rotation.h"
 #include "estimator/params.h"
 #include "estimator/priors.h"
+#include "estimator/sample.h"
 
 /* Continuous-time densities. */
 typedef struct {
@@ -41,3 +42,14 @@ void pel_settings_unset (PelSettings *settings, PelParamId id);
  * this. The front end uses the untuned `calibration`, so that its output stays valid when these
  * are changed. */
 PelCalibration pel_settings_tuned_calibration (const PelSettings *settings);
+
+/* A raw reading with the `imu.…` scales and signs applied. The front end and estimators are given
+ * this; recordings keep the raw one. */
+PelImu pel_imu_correct (const PelSettings *settings, PelImu raw);
+
+/* The signs that a value of PEL_PARAM_GYRO_FLIP or PEL_PARAM_ACCEL_FLIP stands for. */
+static inline Vec3
+pel_flip_signs (unsigned flips)
+{
+  return (Vec3){ flips & 1 ? -1 : 1, flips & 2 ? -1 : 1, flips & 4 ? -1 : 1 };
+}

@@ -30,6 +30,7 @@ typedef struct {
   bool (*run_pair) (const char *first, const char *second, PelReport *report, GError **error);
 } PelCommand;
 
+extern const PelCommand pel_command_allan, pel_command_check;
 extern const PelCommand pel_command_devices, pel_command_serve;
 extern const PelCommand pel_command_convert;
 extern const PelCommand pel_command_info, pel_command_params, pel_command_record, pel_command_run;

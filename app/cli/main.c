@@ -7,8 +7,9 @@
 #include <stdio.h>
 
 static const PelCommand *const commands[] = {
-  &pel_command_run,   &pel_command_record,  &pel_command_convert, &pel_command_info,
-  &pel_command_serve, &pel_command_devices, &pel_command_params,
+  &pel_command_run,   &pel_command_record, &pel_command_convert,
+  &pel_command_info,  &pel_command_serve,  &pel_command_devices,
+  &pel_command_check, &pel_command_allan,  &pel_command_params,
 };
 
 static void

@@ -1,5 +1,7 @@
 json_dep = dependency('json-glib-1.0', include_type: 'system')
 cli_sources = files(
+  'allan.c',
+  'check.c',
   'cli.c',
   'convert.c',
   'devices.c',
@@ -7,6 +9,7 @@ cli_sources = files(
   'main.c',
   'params.c',
   'record.c',
+  'reading.c',
   'run.c',
   'serve.c',
   'watch.c',

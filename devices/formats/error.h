@@ -8,6 +8,7 @@
 #define PEL_FORMAT_ERROR (pel_format_error_quark ())
 typedef enum {
   PEL_FORMAT_ERROR_INVALID,
+  PEL_FORMAT_ERROR_IMU_STAMP, /* repeated, backwards or wild */
 } PelFormatError;
 GQuark pel_format_error_quark (void);
 

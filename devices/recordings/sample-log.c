@@ -231,7 +231,10 @@ pel_sample_log_next (PelSampleLog *log, const PelLogRow **row, GError **error)
 
   Entry entry = log->window[0];
   memmove (log->window, log->window + 1, --log->count * sizeof (Entry));
-  if (entry.error != NULL || !check_stamp (log, &entry.row, &entry.error)) {
+  if (entry.error == NULL && !check_stamp (log, &entry.row, &entry.error)
+      && log->kind == PEL_SAMPLE_IMU)
+    entry.error->code = PEL_FORMAT_ERROR_IMU_STAMP;
+  if (entry.error != NULL) {
     g_free (entry.row.image_path);
     return pel_tally_bad (&log->tally, entry.error, error);
   }

@@ -4,8 +4,8 @@
 #include "devices/source.h"
 
 /* Beyond the range of any IMU. */
-#define PEL_MAX_GYRO_RADPS 200.0
-#define PEL_MAX_ACCEL_MPS2 5000.0
+#define PEL_MAX_GYRO_RADPS 4000.0
+#define PEL_MAX_ACCEL_MPS2 20000.0
 
 typedef struct PelSampleLog PelSampleLog;
 

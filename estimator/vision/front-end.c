@@ -98,7 +98,8 @@ pel_front_end_configure (PelFrontEnd *front_end, const PelSettings *settings)
 void
 pel_front_end_add_imu (PelFrontEnd *front_end, int64_t time_ns, const PelImu *imu)
 {
-  pel_gyro_log_add (&front_end->gyro, time_ns, imu->gyro_radps);
+  pel_gyro_log_add (&front_end->gyro, time_ns,
+                    pel_imu_correct (&front_end->settings, *imu).gyro_radps);
 }
 
 /* Returns false, and a nominal camera, unless the calibration describes this image. */

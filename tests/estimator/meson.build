@@ -11,4 +11,5 @@ endforeach
 subdir('evaluation')
 subdir('filter')
 subdir('methods')
+subdir('diagnosis')
 subdir('vision')

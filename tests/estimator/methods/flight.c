@@ -34,6 +34,13 @@ flight_free (Flight *flight)
   g_free (flight);
 }
 
+void
+flight_configure (Flight *flight)
+{
+  pel_front_end_configure (flight->front_end, &flight->settings);
+  pel_estimator_configure (flight->estimator, &flight->settings);
+}
+
 static void
 take_frame (Flight *flight, const PelSample *sample)
 {

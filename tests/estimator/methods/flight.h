@@ -8,7 +8,7 @@
 typedef struct Flight Flight;
 
 struct Flight {
-  PelSettings settings; /* change them, then call pel_estimator_configure */
+  PelSettings settings; /* change them, then call flight_configure */
   PelEstimator *estimator;
   /* Optional: alters each frame's features before the estimator sees them. */
   void (*tamper) (double time_s, PelFeatures *features);
@@ -32,6 +32,7 @@ PelScenario flight_scenario (uint64_t seed, double duration_s);
 /* Takes the source. */
 Flight *flight_new (const char *method, PelSource *source);
 void flight_free (Flight *flight);
+void flight_configure (Flight *flight);
 /* Goes on to this long after the source's start, or to its end. */
 void flight_run (Flight *flight, double until_s);
 double flight_ate_m (const Flight *flight);

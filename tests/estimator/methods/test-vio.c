@@ -14,7 +14,7 @@ static void
 set (Flight *flight, PelParamId id, double value)
 {
   pel_settings_set (&flight->settings, id, value);
-  pel_estimator_configure (flight->estimator, &flight->settings);
+  flight_configure (flight);
 }
 
 #define assert_health(flight, expected_health, expected_cause)                                     \
@@ -197,7 +197,7 @@ test_calibrates_online (void)
   PelCalibration *told = &flight->settings.calibration;
   told->camera.fx_px *= 1.03;
   told->T_body_from_cam.R = mat3_mul (so3_exp ((Vec3){ 0, 0.008, 0 }), told->T_body_from_cam.R);
-  pel_estimator_configure (flight->estimator, &flight->settings);
+  flight_configure (flight);
   flight_run (flight, 15);
   const PelCalibration *found = &flight->estimate->calibration;
   g_assert_cmpfloat_with_epsilon (found->time_offset_s, -0.02, 0.002);
