@@ -1,11 +1,13 @@
 #include "app/cli/reading.h"
 
-#include "devices/device.h"
+#include "app/cli/watch.h"
 #include "devices/formats/error.h"
+#include "devices/live/live.h"
 
 #include <glib/gi18n-lib.h>
 
 #define MAX_SKIPS_SHOWN 3
+#define LIVE_POLL_US 50000
 
 bool
 pel_reading_open (PelReading *reading, const char *location, const PelReadingOptions *options,
@@ -56,20 +58,39 @@ pel_reading_clear (PelReading *reading)
   g_clear_pointer (&reading->rig, pel_rig_free);
 }
 
+static bool
+run_live (PelReading *reading, PelReadingFunc function, void *data, PelReport *report,
+          GError **error)
+{
+  PelWatch watch;
+  pel_watch_begin (&watch, report, reading->source, reading->duration_s);
+  while (pel_watch_goes_on (&watch, _ ("Reading"))) {
+    PelArrival arrival;
+    if (!pel_merge_take (pel_live_merge (reading->source), false,
+                         g_get_monotonic_time () + LIVE_POLL_US, &arrival))
+      continue;
+    if (!arrival.is_truth && !arrival.is_shed)
+      function (&arrival.sample, NULL, data);
+    pel_sample_clear (&arrival.sample);
+  }
+  return pel_watch_check_heard (&watch, error);
+}
+
 bool
 pel_reading_run (PelReading *reading, PelReadingFunc function, void *data, PelReport *report,
                  GError **error)
 {
   const PelSourceInfo *info = &reading->source->info;
-  const int64_t from_ns = info->start_ns + pel_nanoseconds (reading->start_s);
   pel_report_source_warnings (report, info);
+  if (info->is_live)
+    return run_live (reading, function, data, report, error);
+  const int64_t from_ns = info->start_ns + pel_nanoseconds (reading->start_s);
   pel_cli_catch_interrupts ();
-  while (!pel_cli_interrupted (info->is_live ? NULL : error)) {
+  while (!pel_cli_interrupted (error)) {
     g_auto (PelSample) sample = { 0 };
     g_autoptr (GError) cause = NULL;
     const PelRead read = pel_source_read (reading->source, &sample, NULL, &cause);
-    const double elapsed_s =
-        pel_seconds ((info->is_live ? pel_host_time_ns () : sample.time_ns) - from_ns);
+    const double elapsed_s = pel_seconds (sample.time_ns - from_ns);
     if (read == PEL_READ_FAILED) {
       g_propagate_error (error, g_steal_pointer (&cause));
       return false;
@@ -80,12 +101,12 @@ pel_reading_run (PelReading *reading, PelReadingFunc function, void *data, PelRe
       function (NULL, cause, data);
     } else if (read == PEL_READ_END || elapsed_s > reading->duration_s + 1e-6) {
       return true;
-    } else if (read == PEL_READ_SAMPLE && (elapsed_s >= 0 || !info->is_live)) {
+    } else {
       pel_cli_progress (elapsed_s / reading->duration_s, _ ("Reading"));
       function (&sample, NULL, data);
     }
   }
-  return info->is_live;
+  return false;
 }
 
 bool
