@@ -48,6 +48,14 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "q.vibration", N_("Vibration share"), "",
     PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LINEAR, 0, 1, 0.3,
     .help = N_("How much of the shaking seen in the IMU's samples is added to its white noise.") },
+  [PEL_PARAM_START_GYRO_BIAS] = {
+    "q.start_gyro_bias", N_("Gyro bias at start"), "rad/s",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-6, 1, 0.05,
+    .help = N_("Standard deviation of the gyro bias when the first state is given. Other starts measure it.") },
+  [PEL_PARAM_START_ACCEL_BIAS] = {
+    "q.start_accel_bias", N_("Accel. bias at start"), "m/s²",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-5, 3, 0.1,
+    .help = N_("Standard deviation of the accelerometer bias when the first state is given.") },
 
   [PEL_PARAM_PIXEL_NOISE] = {
     "r.pixel_noise", N_("Corner noise"), "px",

@@ -2,6 +2,7 @@ estimator_sources += files(
   'anchored-point.c',
   'association.c',
   'factor.c',
+  'health.c',
   'imu-buffer.c',
   'inertial.c',
   'kalman.c',

@@ -1,6 +1,6 @@
-/* Dead reckoning: what the IMU gives without the camera. It must assume that the rig starts at
- * rest, having no way to see a steady velocity. */
-#include "estimator/filter/inertial.h"
+/* Dead reckoning: what the IMU gives without the camera. Unless it is given its first state, it
+ * must assume that the rig starts at rest, having no way to see a steady velocity. */
+#include "estimator/filter/start/starter.h"
 #include "estimator/methods/methods.h"
 
 #include <glib/gi18n-lib.h>
@@ -16,7 +16,9 @@ typedef struct {
   PelImuBuffer imu;
   bool running;
   int starts;
-  int64_t unbroken_since_ns; /* when the IMU's current run of samples began */
+  int64_t unbroken_since_ns;      /* when the IMU's current run of samples began */
+  bool has_seen_frame, has_given; /* a given state waits in `inertial` */
+  PelInertialSigmas given_sigmas;
   PelInertial inertial;
   PelRow propagated[PEL_INERTIAL_STATES];
   PelFactor factor;
@@ -28,6 +30,12 @@ configure (void *state, const PelSettings *settings)
   ImuOnly *self = state;
   self->calibration = pel_settings_tuned_calibration (settings);
   self->imu.vibration_share = pel_settings_get (settings, PEL_PARAM_VIBRATION);
+  if (self->has_seen_frame)
+    return;
+  self->has_given = settings->priors.has_start;
+  self->given_sigmas = pel_given_start_sigmas (settings);
+  self->inertial = (PelInertial){ .T_world_from_body = settings->priors.T_world_from_start,
+                                  .velocity_world_mps = settings->priors.start_velocity_world_mps };
 }
 
 static void
@@ -47,6 +55,25 @@ time_offset_ns (const void *state)
 {
   const ImuOnly *self = state;
   return pel_nanoseconds (self->calibration.time_offset_s);
+}
+
+/* The given state holds at the first frame, and waits a little for the IMU to begin. */
+static void
+start_given (ImuOnly *self, int64_t time_ns)
+{
+  if (!self->has_seen_frame)
+    self->inertial.time_ns = time_ns;
+  self->has_given = pel_seconds (time_ns - self->inertial.time_ns) <= PEL_MAX_IMU_GAP_S;
+  if (!self->has_given || self->imu.count == 0)
+    return;
+  const PelInertialSigmas *given = &self->given_sigmas;
+  const double sigmas[] = { given->attitude_rad, given->position_m, given->velocity_mps,
+                            given->gyro_bias_radps, given->accel_bias_mps2 };
+  for (int i = 0; i < PEL_INERTIAL_STATES; i++)
+    pel_factor_append (&self->factor)->at[i] = (float) sigmas[i / 3];
+  self->has_given = false;
+  self->running = true;
+  self->starts++;
 }
 
 static PelCause
@@ -99,6 +126,9 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
   ImuOnly *self = state;
   PelState *report = &estimate->state;
   report->time_ns = features->time_ns + time_offset_ns (self);
+  if (self->has_given)
+    start_given (self, report->time_ns);
+  self->has_seen_frame = true;
   report->cause = self->running ? propagate (self, report->time_ns) : start (self, report->time_ns);
   report->segment = MAX (self->starts - 1, 0);
   estimate->calibration = self->calibration;
@@ -113,11 +143,13 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
 const PelMethod pel_method_imu_only = {
   .name = "imu-only",
   .label = N_ ("IMU Only"),
-  .summary = N_ ("Dead reckoning from a start at rest. Shows how fast the IMU drifts by itself."),
+  .summary = N_ ("Dead reckoning from rest or a given start. Shows how fast the IMU drifts."),
   .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
   .params = (const PelParamId[]){ PEL_PARAM_GYRO_NOISE, PEL_PARAM_ACCEL_NOISE, PEL_PARAM_GYRO_WALK,
                                   PEL_PARAM_ACCEL_WALK, PEL_PARAM_NOISE_INFLATION,
-                                  PEL_PARAM_WALK_INFLATION, PEL_PARAM_VIBRATION, PEL_PARAM_COUNT },
+                                  PEL_PARAM_WALK_INFLATION, PEL_PARAM_VIBRATION,
+                                  PEL_PARAM_START_GYRO_BIAS, PEL_PARAM_START_ACCEL_BIAS,
+                                  PEL_PARAM_COUNT },
   .state_size = sizeof (ImuOnly),
   .configure = configure,
   .add_sample = add_sample,

@@ -1,7 +1,6 @@
 estimator_sources += files(
   'imu-only.c',
   'methods.c',
-  'vio/health.c',
   'vio/start.c',
   'vio/state.c',
   'vio/tracks.c',

@@ -9,14 +9,21 @@
 /* The IMU of a recording may begin a little after its camera. */
 #define MAX_GIVEN_AGE_S PEL_MAX_IMU_GAP_S
 
+PelInertialSigmas
+pel_given_start_sigmas (const PelSettings *settings)
+{
+  return (PelInertialSigmas){ 0.005, 0.005, 0.02,
+                              pel_settings_get (settings, PEL_PARAM_START_GYRO_BIAS),
+                              pel_settings_get (settings, PEL_PARAM_START_ACCEL_BIAS) };
+}
+
 void
 pel_starter_configure (PelStarter *starter, const PelSettings *settings)
 {
   const PelPriors *priors = &settings->priors;
   starter->calibration = pel_settings_tuned_calibration (settings);
   starter->pixel_sigma_px = pel_settings_get (settings, PEL_PARAM_PIXEL_NOISE);
-  starter->given_sigmas = (PelInertialSigmas){ 0.005, 0.005, 0.02, PEL_GYRO_BIAS_PRIOR_RADPS / 2,
-                                               PEL_ACCEL_BIAS_PRIOR_MPS2 };
+  starter->given_sigmas = pel_given_start_sigmas (settings);
   if (starter->has_seen_frame)
     return;
   starter->has_given = priors->has_start;

@@ -23,6 +23,8 @@ typedef struct {
   PelWindow window;
 } PelStarter;
 
+/* The doubt of a state that the user gave. Reads PEL_PARAM_START_GYRO_BIAS and …_ACCEL_BIAS. */
+PelInertialSigmas pel_given_start_sigmas (const PelSettings *settings);
 void pel_starter_configure (PelStarter *starter, const PelSettings *settings);
 
 /* Takes each frame while the method is not running; time_ns is its time on the IMU's clock. Returns

@@ -22,7 +22,7 @@ begin_running (Vio *vio)
   }
   vio->running = vio->keep_newest = true;
   vio->starts++;
-  vio->monitor = vio_monitor_new (vio->inertial.time_ns);
+  vio->monitor = pel_monitor_new (vio->inertial.time_ns);
   vio_refresh_cameras (vio);
 }
 

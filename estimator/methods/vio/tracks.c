@@ -117,7 +117,7 @@ separate_point (Vio *vio, Candidate *c)
 
 /* Tests a triangulated track and adds it to the update. Its sightings are spent either way. */
 static bool
-use (Vio *vio, Candidate *c, VioEvidence *evidence)
+use (Vio *vio, Candidate *c, PelEvidence *evidence)
 {
   c->track->seen = 0;
   if (!linearise (vio, c))
@@ -135,11 +135,11 @@ use (Vio *vio, Candidate *c, VioEvidence *evidence)
 }
 
 static void
-record (PelTrack *track, bool passed, VioEvidence *evidence)
+record (PelTrack *track, bool passed, PelEvidence *evidence)
 {
   track->seen = 0;
   track->refused = !passed;
-  vio_evidence_count (evidence, passed);
+  pel_evidence_count (evidence, passed);
 }
 
 /* Makes a landmark from the candidate's first three equations. */
@@ -222,7 +222,7 @@ spread_take (Spread *spread)
 }
 
 static void
-promote_tracks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence)
+promote_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
 {
   PelWindow *window = &vio->window;
   const int min_sightings =
@@ -262,7 +262,7 @@ promote_tracks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence)
 
 /* Uses the tracks that have ended or are about to lose their oldest sighting, longest first. */
 static void
-spend_tracks (Vio *vio, VioEvidence *evidence)
+spend_tracks (Vio *vio, PelEvidence *evidence)
 {
   PelWindow *window = &vio->window;
   const uint32_t expiring = vio->keep_newest ? ~0U << vio->tuning.clone_count : 0;
@@ -288,7 +288,7 @@ spend_tracks (Vio *vio, VioEvidence *evidence)
 }
 
 void
-vio_update_tracks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence)
+vio_update_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
 {
   if (vio->keep_newest || vio->landmark_count < MIN_LANDMARKS)
     promote_tracks (vio, estimate, evidence);

@@ -24,7 +24,7 @@ vio_sum_sighting (const Vio *vio, PelRowSum *sum, const PelPointProjection *proj
 /* Tests one landmark's sighting, adds it to the update if it passes, and returns whether it did. */
 static bool
 use_sighting (Vio *vio, int landmark, const PelTrack *track, PelObservation *observation,
-              VioEvidence *evidence)
+              PelEvidence *evidence)
 {
   const VioLandmark *own = &vio->landmarks[landmark];
   PelPointProjection projection;
@@ -71,14 +71,14 @@ has_outgrown_guess (const Vio *vio, const VioLandmark *landmark)
 }
 
 void
-vio_update_landmarks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence)
+vio_update_landmarks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
 {
   for (int i = 0; i < vio->landmark_count; i++) {
     VioLandmark *own = &vio->landmarks[i];
     PelTrack *track = pel_window_find (&vio->window, own->id);
     PelObservation *observation = &estimate->observations[track->feature];
     const bool passed = use_sighting (vio, i, track, observation, evidence);
-    vio_evidence_count (evidence, passed);
+    pel_evidence_count (evidence, passed);
     track->refused = !passed;
     observation->use = PEL_USE_LANDMARK;
     own->failures = passed ? 0 : own->failures + 1;

@@ -156,7 +156,7 @@ refresh_scene_depth (Vio *vio)
 
 static void
 filter_frame (Vio *vio, const PelFeatures *features, int64_t time_ns, bool still,
-              PelEstimate *estimate, VioEvidence *evidence)
+              PelEstimate *estimate, PelEvidence *evidence)
 {
   evidence->imu_gap_s = vio_advance (vio, features, time_ns, estimate);
   pel_factor_update_begin (&vio->factor);
@@ -170,7 +170,7 @@ filter_frame (Vio *vio, const PelFeatures *features, int64_t time_ns, bool still
 }
 
 static void
-report (Vio *vio, const VioEvidence *evidence, PelEstimate *estimate)
+report (Vio *vio, const PelEvidence *evidence, PelEstimate *estimate)
 {
   PelState *state = &estimate->state;
   pel_inertial_report (&vio->inertial, &vio->factor, state);
@@ -212,7 +212,7 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
   const int64_t time_ns = features->time_ns + time_offset_ns (vio);
   const bool still = pel_stillness_update (&vio->stillness, features, vio->tuning.still_px);
   estimate->state.time_ns = features->time_ns + pel_nanoseconds (configured_offset_s);
-  VioEvidence evidence = { 0 };
+  PelEvidence evidence = { 0 };
   if (vio->running) {
     filter_frame (vio, features, time_ns, still, estimate, &evidence);
   } else {
@@ -222,7 +222,7 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
 
   if (vio->running) {
     report (vio, &evidence, estimate);
-    vio_monitor_judge (&vio->monitor, &evidence, vio->tuning.gate_probability, &estimate->state);
+    pel_monitor_judge (&vio->monitor, &evidence, vio->tuning.gate_probability, &estimate->state);
     if (!(fabs (vio->calibration.time_offset_s - configured_offset_s) < MAX_TIME_OFFSET_CHANGE_S)) {
       estimate->state.has_pose = false;
       estimate->state.cause = PEL_CAUSE_IMPLAUSIBLE;

@@ -1,9 +1,9 @@
 /* The state that the parts of `vio` share. Private to this folder; see docs/estimator.md. */
 #pragma once
 
+#include "estimator/filter/health.h"
 #include "estimator/filter/inertial.h"
 #include "estimator/filter/start/watch.h"
-#include "estimator/methods/vio/health.h"
 
 #define VIO_MAX_LANDMARKS 100
 #define VIO_MAX_ROWS (2 * PEL_WINDOW_CAPACITY)
@@ -53,7 +53,7 @@ typedef struct {
   int starts;
   PelStartWatch watch;
   PelPose T_world_from_last_good;
-  VioMonitor monitor;
+  PelMonitor monitor;
 
   PelInertial inertial;
   int landmark_count;
@@ -103,12 +103,12 @@ bool vio_describe_landmark (Vio *vio, int landmark, PelLandmark *description);
 
 /* update.c and tracks.c: each adds rows to the factor's update, and counts what it tested. */
 
-void vio_update_landmarks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence);
+void vio_update_landmarks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence);
 /* Returns false if the filter is sure that the rig moves. */
 bool vio_update_still (Vio *vio);
 /* While still, ties the position to keyframe 1. Returns false if that one will not serve. */
 bool vio_hold_position (Vio *vio);
-void vio_update_tracks (Vio *vio, PelEstimate *estimate, VioEvidence *evidence);
+void vio_update_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence);
 /* Starts the sum for one coordinate of a sighting, divided by the corner noise; the point's own
  * terms are left to the caller. */
 void vio_sum_sighting (const Vio *vio, PelRowSum *sum, const PelPointProjection *projection,

@@ -10,7 +10,7 @@ typedef struct {
   int nis_dof;
   bool still;
   double imu_gap_s;
-} VioEvidence;
+} PelEvidence;
 
 typedef struct {
   int64_t time_ns;
@@ -18,17 +18,19 @@ typedef struct {
   int64_t agreed_ns;      /* when it last was not refusing most corners */
   int64_t imu_whole_ns;   /* when the last IMU gap stops mattering */
   double passed, refused; /* fading sums */
-} VioMonitor;
+  /* Beyond these the estimate has run away. A method may widen them. */
+  double max_velocity_sigma_mps, max_gyro_bias_radps, max_accel_bias_mps2;
+} PelMonitor;
 
 static inline void
-vio_evidence_count (VioEvidence *evidence, bool passed)
+pel_evidence_count (PelEvidence *evidence, bool passed)
 {
   evidence->passed += passed;
   evidence->refused += !passed;
 }
 
-VioMonitor vio_monitor_new (int64_t time_ns);
+PelMonitor pel_monitor_new (int64_t time_ns);
 /* Sets the health and cause of a state whose other fields are filled in. A sound filter refuses
  * 1 - gate_probability of its corners. */
-void vio_monitor_judge (VioMonitor *monitor, const VioEvidence *evidence, double gate_probability,
+void pel_monitor_judge (PelMonitor *monitor, const PelEvidence *evidence, double gate_probability,
                         PelState *state);

@@ -1,4 +1,4 @@
-#include "estimator/methods/vio/health.h"
+#include "estimator/filter/health.h"
 
 #include "estimator/filter/inertial.h"
 
@@ -19,22 +19,28 @@
 #define MAX_GYRO_BIAS_RADPS 0.5
 #define MAX_ACCEL_BIAS_MPS2 2.0
 
-VioMonitor
-vio_monitor_new (int64_t time_ns)
+PelMonitor
+pel_monitor_new (int64_t time_ns)
 {
-  return (VioMonitor){ time_ns, time_ns, time_ns, time_ns, 0, 0 };
+  return (PelMonitor){ .time_ns = time_ns,
+                       .aided_ns = time_ns,
+                       .agreed_ns = time_ns,
+                       .imu_whole_ns = time_ns,
+                       .max_velocity_sigma_mps = MAX_VELOCITY_SIGMA_MPS,
+                       .max_gyro_bias_radps = MAX_GYRO_BIAS_RADPS,
+                       .max_accel_bias_mps2 = MAX_ACCEL_BIAS_MPS2 };
 }
 
 /* False for NaN too. */
 static bool
-is_plausible (const PelState *state)
+is_plausible (const PelMonitor *monitor, const PelState *state)
 {
   return vec3_is_finite (state->T_world_from_body.t_m)
          && isfinite (mat3_trace (state->position_covariance_m2))
          && vec3_norm (state->velocity_world_mps) < MAX_SPEED_MPS
-         && sqrt (mat3_trace (state->velocity_covariance_m2ps2)) < MAX_VELOCITY_SIGMA_MPS
-         && vec3_norm (state->gyro_bias_radps) < MAX_GYRO_BIAS_RADPS
-         && vec3_norm (state->accel_bias_mps2) < MAX_ACCEL_BIAS_MPS2;
+         && sqrt (mat3_trace (state->velocity_covariance_m2ps2)) < monitor->max_velocity_sigma_mps
+         && vec3_norm (state->gyro_bias_radps) < monitor->max_gyro_bias_radps
+         && vec3_norm (state->accel_bias_mps2) < monitor->max_accel_bias_mps2;
 }
 
 static void
@@ -46,7 +52,7 @@ conclude (PelState *state, PelHealth health, PelCause cause)
 }
 
 void
-vio_monitor_judge (VioMonitor *monitor, const VioEvidence *evidence, double gate_probability,
+pel_monitor_judge (PelMonitor *monitor, const PelEvidence *evidence, double gate_probability,
                    PelState *state)
 {
   const int64_t now_ns = state->time_ns;
@@ -69,7 +75,7 @@ vio_monitor_judge (VioMonitor *monitor, const VioEvidence *evidence, double gate
   const double velocity_sigma_mps = sqrt (mat3_trace (state->velocity_covariance_m2ps2));
   if (evidence->imu_gap_s > PEL_MAX_IMU_GAP_S)
     conclude (state, PEL_HEALTH_LOST, PEL_CAUSE_NO_IMU);
-  else if (!is_plausible (state))
+  else if (!is_plausible (monitor, state))
     conclude (state, PEL_HEALTH_LOST, PEL_CAUSE_IMPLAUSIBLE);
   else if (pel_seconds (now_ns - monitor->agreed_ns) > LOST_AFTER_FAILING_S)
     conclude (state, PEL_HEALTH_LOST, PEL_CAUSE_DISAGREEMENT);
