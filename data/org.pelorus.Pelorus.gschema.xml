@@ -44,5 +44,13 @@
       <default>[]</default>
       <summary>Paths of recent recordings, newest first</summary>
     </key>
+    <key name="last-rig" type="s">
+      <default>""</default>
+      <summary>The rig that was last connected, as the text of a rig file</summary>
+    </key>
+    <key name="recording-folder" type="ay">
+      <default>b""</default>
+      <summary>Where recordings go; empty for a folder among the user's documents</summary>
+    </key>
   </schema>
 </schemalist>

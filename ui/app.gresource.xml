@@ -3,10 +3,18 @@
   <gresource prefix="/org/pelorus/Pelorus">
     <file>style.css</file>
     <file alias="gtk/help-overlay.ui">help-overlay.ui</file>
+    <file>calibration-group.ui</file>
+    <file>camera-group.ui</file>
+    <file>connect-dialog.ui</file>
+    <file>device-card.ui</file>
+    <file>extras-group.ui</file>
     <file>header-status.ui</file>
+    <file>live-bar.ui</file>
     <file>notice-bar.ui</file>
     <file>param-row.ui</file>
     <file>pose-panel.ui</file>
+    <file>sensor-group.ui</file>
+    <file>side-panel.ui</file>
     <file>start-page.ui</file>
     <file>transport-bar.ui</file>
     <file>window.ui</file>

@@ -1,5 +1,6 @@
 widgets_sources = files(
   'axes.c',
+  'imu-view.c',
   'param-panel.c',
   'param-row.c',
   'param-scale.c',

@@ -6,7 +6,7 @@ struct _PelParamPanel {
   GtkBox parent_instance;
   GtkWidget *groups[PEL_GROUP_COUNT];
   PelParamRow *rows[PEL_PARAM_COUNT];
-  PelSettings settings;
+  PelSettings *settings; /* too large for an instance, which is limited to 64 KiB */
 };
 
 G_DEFINE_FINAL_TYPE (PelParamPanel, pel_param_panel, GTK_TYPE_BOX)
@@ -16,7 +16,7 @@ static guint changed_signal;
 static void
 finish_edit (PelParamPanel *self, PelParamRow *row)
 {
-  pel_param_row_update (row, &self->settings);
+  pel_param_row_update (row, self->settings);
   g_signal_emit (self, changed_signal, 0);
 }
 
@@ -24,17 +24,17 @@ static void
 on_row_edited (PelParamPanel *self, double value, PelParamRow *row)
 {
   const PelParamId id = pel_param_row_get_id (row);
-  if (value == pel_settings_default (&self->settings, id))
-    pel_settings_unset (&self->settings, id);
+  if (value == pel_settings_default (self->settings, id))
+    pel_settings_unset (self->settings, id);
   else
-    pel_settings_set (&self->settings, id, value);
+    pel_settings_set (self->settings, id, value);
   finish_edit (self, row);
 }
 
 static void
 on_row_reset (PelParamPanel *self, PelParamRow *row)
 {
-  pel_settings_unset (&self->settings, pel_param_row_get_id (row));
+  pel_settings_unset (self->settings, pel_param_row_get_id (row));
   finish_edit (self, row);
 }
 
@@ -70,7 +70,7 @@ void
 pel_param_panel_set_settings (PelParamPanel *self, const PelSettings *settings)
 {
   g_return_if_fail (PEL_IS_PARAM_PANEL (self));
-  self->settings = *settings;
+  *self->settings = *settings;
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
     pel_param_row_update (self->rows[id], settings);
 }
@@ -78,7 +78,7 @@ pel_param_panel_set_settings (PelParamPanel *self, const PelSettings *settings)
 const PelSettings *
 pel_param_panel_get_settings (PelParamPanel *self)
 {
-  return &self->settings;
+  return self->settings;
 }
 
 void
@@ -96,8 +96,16 @@ pel_param_panel_set_method (PelParamPanel *self, const PelMethod *method)
 }
 
 static void
+pel_param_panel_finalize (GObject *object)
+{
+  g_free (PEL_PARAM_PANEL (object)->settings);
+  G_OBJECT_CLASS (pel_param_panel_parent_class)->finalize (object);
+}
+
+static void
 pel_param_panel_class_init (PelParamPanelClass *klass)
 {
+  G_OBJECT_CLASS (klass)->finalize = pel_param_panel_finalize;
   changed_signal = g_signal_new ("changed", PEL_TYPE_PARAM_PANEL, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
                                  NULL, G_TYPE_NONE, 0);
 }
@@ -105,6 +113,7 @@ pel_param_panel_class_init (PelParamPanelClass *klass)
 static void
 pel_param_panel_init (PelParamPanel *self)
 {
+  self->settings = g_new0 (PelSettings, 1);
   gtk_orientable_set_orientation (GTK_ORIENTABLE (self), GTK_ORIENTATION_VERTICAL);
   gtk_box_set_spacing (GTK_BOX (self), 10);
   gtk_widget_add_css_class (GTK_WIDGET (self), "param-panel");

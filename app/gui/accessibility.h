@@ -2,6 +2,6 @@
 
 #include <gtk/gtk.h>
 
-/* The focus goes to a button inside each drop-down and split button, which the toolkit leaves
- * without a name. This names those under `root`. */
-void pel_name_inner_buttons (GtkWidget *root);
+/* The focus goes to a control inside each drop-down, split button and entry row, which the toolkit
+ * leaves without a name. This names those under `root`. */
+void pel_name_inner_controls (GtkWidget *root);

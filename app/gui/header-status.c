@@ -23,7 +23,17 @@ show_health (PelHeaderStatus *self, PelHealth health)
   self->health = health;
   g_autofree char *icon = g_strdup_printf ("pelorus-%s-symbolic", pel_health_key (health));
   gtk_image_set_from_icon_name (self->health_icon, icon);
-  gtk_label_set_text (self->health_label, pel_health_label (health));
+}
+
+/* Without a camera's or IMU's samples, the last frame's health no longer holds. */
+static bool
+is_waiting (const PelLiveStatus *live)
+{
+  for (int i = 0; i < live->device_count; i++)
+    if (live->devices[i].role <= PEL_ROLE_IMU
+        && live->devices[i].status.state != PEL_DEVICE_STREAMING)
+      return true;
+  return false;
 }
 
 static const char *
@@ -41,14 +51,19 @@ pel_header_status_update (PelHeaderStatus *self, const PelSessionStatus *status,
 {
   static const PelState nothing_yet = { .health = PEL_HEALTH_STARTING };
   const PelState *state = snapshot != NULL ? &snapshot->now.state : &nothing_yet;
-  if (state->health != self->health)
-    show_health (self, state->health);
+  const bool waits = is_waiting (&status->live), previews = status->lack != PEL_LACK_NOTHING;
+  const PelHealth health = waits || previews ? PEL_HEALTH_STARTING : state->health;
+  if (health != self->health)
+    show_health (self, health);
+  const char *word = previews ? _ ("Preview") : pel_health_label (health);
+  gtk_label_set_text (self->health_label, waits ? _ ("Waiting") : word);
 
   g_autofree char *corners =
-      g_strdup_printf ("%d/%d", state->corners_accepted, state->corners_tracked);
+      previews ? g_strdup_printf ("%d", snapshot != NULL ? snapshot->corner_count : 0)
+               : g_strdup_printf ("%d/%d", state->corners_accepted, state->corners_tracked);
   gtk_label_set_text (self->corners_label, corners);
 
-  const char *advice = choose_advice (status, state);
+  const char *advice = waits || previews ? "" : choose_advice (status, state);
   if (!g_str_equal (advice, gtk_label_get_text (self->advice_label))) {
     gtk_label_set_text (self->advice_label, advice);
     gtk_widget_set_tooltip_text (GTK_WIDGET (self->advice_label), advice);

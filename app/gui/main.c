@@ -35,9 +35,9 @@ parse_options (Options *options, int argc, char **argv, GError **error)
     G_OPTION_ENTRY_NULL,
   };
   g_autoptr (GOptionContext) context = g_option_context_new (NULL);
-  g_option_context_set_summary (context,
-                                _ ("Ground station for a camera-IMU rig.\n"
-                                   "SOURCE is a recording's folder, or a demo such as demo:room."));
+  g_option_context_set_summary (
+      context, _ ("Ground station for a camera-IMU rig.\n"
+                  "SOURCE is a recording, a rig file to connect, or a demo such as demo:room."));
   g_option_context_add_main_entries (context, entries, NULL);
   if (!g_option_context_parse (context, &argc, &argv, error))
     return false;
@@ -96,5 +96,7 @@ main (int argc, char **argv)
   pel_window_preset_method (window, method);
   if (options.sources != NULL)
     pel_window_open (window, options.sources[0]);
+  else if (rig != NULL && pel_rig_devices_any (&rig->devices))
+    pel_window_connect (window, rig);
   return g_application_run (G_APPLICATION (application), 0, NULL);
 }

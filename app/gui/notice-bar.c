@@ -9,6 +9,7 @@ struct _PelNoticeBar {
   GtkRevealer *revealer;
   GtkWidget *strip;
   GtkImage *icon;
+  GtkButton *action_button;
   GtkLabel *title_label, *detail_label;
   PelNoticeKind kind;
 };
@@ -19,7 +20,9 @@ static void
 set_text (GtkLabel *label, const char *text)
 {
   g_autofree char *valid = g_utf8_make_valid (text, -1);
-  gtk_label_set_text (label, valid);
+  /* Setting it again would drop the user's selection. */
+  if (!g_str_equal (valid, gtk_label_get_text (label)))
+    gtk_label_set_text (label, valid);
 }
 
 void
@@ -35,6 +38,12 @@ pel_notice_bar_show (PelNoticeBar *self, PelNoticeKind kind, const char *title, 
   gtk_widget_remove_css_class (self->strip, is_error ? "caution" : "failure");
   gtk_widget_add_css_class (self->strip, is_error ? "failure" : "caution");
   gtk_revealer_set_reveal_child (self->revealer, TRUE);
+}
+
+void
+pel_notice_bar_set_action (PelNoticeBar *self, const char *label, const char *action)
+{
+  g_object_set (self->action_button, "label", label, "action-name", action, "visible", TRUE, NULL);
 }
 
 void
@@ -58,6 +67,7 @@ pel_notice_bar_class_init (PelNoticeBarClass *klass)
   gtk_widget_class_set_template_from_resource (widget_class, PEL_UI_PREFIX "notice-bar.ui");
   gtk_widget_class_bind_template_child (widget_class, PelNoticeBar, revealer);
   gtk_widget_class_bind_template_child (widget_class, PelNoticeBar, strip);
+  gtk_widget_class_bind_template_child (widget_class, PelNoticeBar, action_button);
   gtk_widget_class_bind_template_child (widget_class, PelNoticeBar, icon);
   gtk_widget_class_bind_template_child (widget_class, PelNoticeBar, title_label);
   gtk_widget_class_bind_template_child (widget_class, PelNoticeBar, detail_label);

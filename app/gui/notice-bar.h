@@ -15,5 +15,7 @@ typedef enum {
 /* Both texts are plain, not markup, and need not be valid UTF-8. */
 void pel_notice_bar_show (PelNoticeBar *self, PelNoticeKind kind, const char *title,
                           const char *detail);
+/* Gives every notice a button. */
+void pel_notice_bar_set_action (PelNoticeBar *self, const char *label, const char *action);
 void pel_notice_bar_dismiss (PelNoticeBar *self);
 PelNoticeKind pel_notice_bar_get_kind (PelNoticeBar *self);

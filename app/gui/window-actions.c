@@ -85,7 +85,8 @@ reset_tuning (GSimpleAction *action, GVariant *parameter, gpointer user_data)
   PelWindow *self = user_data;
   PelSettings before;
   pel_session_get_settings (self->session, &before);
-  pel_session_set_settings (self->session, &(PelSettings){ .calibration = before.calibration });
+  pel_session_set_settings (
+      self->session, &(PelSettings){ .calibration = before.calibration, .priors = before.priors });
   pel_window_show_tuning (self);
 
   AdwToast *toast = pel_window_toast (self, _ ("All parameters are at their defaults"));
@@ -115,10 +116,16 @@ pel_window_actions_update (PelWindow *self)
 {
   const bool is_open = self->session != NULL && self->opening == NULL;
   const bool has_failed = self->shown_state == PEL_SESSION_FAILED;
-  enable (self, "play-pause", is_open && !has_failed);
-  enable (self, "step", is_open && !has_failed && self->shown_state != PEL_SESSION_ENDED);
+  const bool is_live = is_open && pel_window_is_live (self), is_played = is_open && !is_live;
+  const bool is_recording = self->recording_path != NULL;
+  enable (self, "open", !is_recording);
+  enable (self, "open-folder", !is_recording);
+  enable (self, "connect", !is_recording);
+  enable (self, "record", is_live && (!has_failed || is_recording));
+  enable (self, "play-pause", is_played && !has_failed);
+  enable (self, "step", is_played && !has_failed && self->shown_state != PEL_SESSION_ENDED);
   enable (self, "reset", is_open);
-  enable (self, "shift-speed", is_open);
+  enable (self, "shift-speed", is_played);
   enable (self, "load-rig", self->opening == NULL);
   enable (self, "save-rig", is_open);
   enable (self, "export", is_open && self->snapshot != NULL);

@@ -19,6 +19,7 @@ typedef struct {
   PelWindow *window;
   char *path, *display_name;
   PelRig *rig;
+  bool may_connect;
 } Job;
 
 static Job *
@@ -90,7 +91,13 @@ on_rig_loaded (GObject *source, GAsyncResult *result, gpointer data)
   g_autoptr (Job) job = data;
   g_autoptr (GError) error = NULL;
   PelWindow *self = job->window;
-  if (g_task_propagate_boolean (G_TASK (result), &error) && self->session != NULL)
+  const bool is_loaded = g_task_propagate_boolean (G_TASK (result), &error);
+  if (is_loaded && job->may_connect && !self->is_closed
+      && pel_rig_devices_any (&job->rig->devices)) {
+    pel_window_open_source (self, job->path, true);
+    return;
+  }
+  if (is_loaded && self->session != NULL)
     pel_session_apply_rig (self->session, job->rig, &error);
   if (!job_conclude (job, error, _ ("Could not load the rig")))
     return;
@@ -107,6 +114,37 @@ pel_window_load_rig (PelWindow *self, const char *path)
 {
   g_return_if_fail (PEL_IS_WINDOW (self));
   job_run (job_new (self, path), load_rig_in_thread, on_rig_loaded);
+}
+
+/* A rig can run a pipeline, so one that poses as a recording is not connected. */
+static void
+on_recording_screened (GObject *source, GAsyncResult *result, gpointer data)
+{
+  g_autoptr (Job) job = data;
+  const bool is_rig = g_task_propagate_boolean (G_TASK (result), NULL);
+  if (job->window->is_closed)
+    return;
+  g_autofree char *title = g_strdup_printf (_ ("Could not open “%s”"), job->display_name);
+  if (is_rig)
+    show_error (job->window, title,
+                _ ("This is not a recording. If it is a rig file that you trust, give it a name "
+                   "that ends in .yaml."));
+  else
+    pel_window_open_source (job->window, job->path, false);
+}
+
+void
+pel_window_open (PelWindow *self, const char *location)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self) && location != NULL);
+  if (g_str_has_prefix (location, PEL_DEMO_PREFIX) || g_file_test (location, G_FILE_TEST_IS_DIR)) {
+    pel_window_open_source (self, location, false);
+    return;
+  }
+  g_autofree char *lower = g_ascii_strdown (location, -1);
+  Job *job = job_new (self, location);
+  job->may_connect = g_str_has_suffix (lower, ".yaml") || g_str_has_suffix (lower, ".yml");
+  job_run (job, load_rig_in_thread, job->may_connect ? on_rig_loaded : on_recording_screened);
 }
 
 static void
@@ -134,10 +172,8 @@ pel_window_save_rig (PelWindow *self, const char *path)
   g_return_if_fail (PEL_IS_WINDOW (self));
   if (self->session == NULL)
     return;
-  PelSettings settings;
-  pel_session_get_settings (self->session, &settings);
   Job *job = job_new (self, path);
-  job->rig = pel_rig_new (&settings, pel_session_get_method (self->session));
+  job->rig = pel_session_get_rig (self->session);
   job_run (job, save_rig_in_thread, on_rig_saved);
 }
 
@@ -207,12 +243,47 @@ propose_name (PelWindow *self, const char *suffix)
                                      g_strdelimit (name, "/:", '-'));
 }
 
+/* Shows a chooser of files with these suffixes, or of any. */
+static void
+show_filtered (GtkFileChooser *chooser, const char *name, const char *const *suffixes)
+{
+  g_autoptr (GtkFileFilter) some = gtk_file_filter_new ();
+  gtk_file_filter_set_name (some, name);
+  for (size_t i = 0; suffixes[i] != NULL; i++)
+    gtk_file_filter_add_suffix (some, suffixes[i]);
+  gtk_file_chooser_add_filter (chooser, some);
+  g_autoptr (GtkFileFilter) all = gtk_file_filter_new ();
+  gtk_file_filter_set_name (all, _ ("All files"));
+  gtk_file_filter_add_pattern (all, "*");
+  gtk_file_chooser_add_filter (chooser, all);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
 static void
 choose_recording (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser =
-      new_chooser (self, _ ("Open Recording"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER, _ ("_Open"),
+      new_chooser (self, _ ("Open Recording or Rig"), GTK_FILE_CHOOSER_ACTION_OPEN, _ ("_Open"),
                    pel_window_open);
+  show_filtered (chooser, _ ("Recordings and rig files"),
+                 (const char *[]){ "mcap", "yaml", "yml", NULL });
+}
+
+static void
+choose_folder (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser =
+      new_chooser (self, _ ("Open a Recording’s Folder"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER,
+                   _ ("_Open"), pel_window_open);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
+static void
+choose_recording_folder (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser =
+      new_chooser (self, _ ("Folder for Recordings"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER,
+                   _ ("_Select"), pel_window_set_recording_folder);
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
 }
 
@@ -221,16 +292,7 @@ choose_rig_to_load (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser = new_chooser (self, _ ("Load Rig"), GTK_FILE_CHOOSER_ACTION_OPEN,
                                          _ ("_Load"), pel_window_load_rig);
-  g_autoptr (GtkFileFilter) rigs = gtk_file_filter_new ();
-  gtk_file_filter_set_name (rigs, _ ("Rig files"));
-  gtk_file_filter_add_suffix (rigs, "yaml");
-  gtk_file_filter_add_suffix (rigs, "yml");
-  gtk_file_chooser_add_filter (chooser, rigs);
-  g_autoptr (GtkFileFilter) all = gtk_file_filter_new ();
-  gtk_file_filter_set_name (all, _ ("All files"));
-  gtk_file_filter_add_pattern (all, "*");
-  gtk_file_chooser_add_filter (chooser, all);
-  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+  show_filtered (chooser, _ ("Rig files"), (const char *[]){ "yaml", "yml", NULL });
 }
 
 static void
@@ -271,20 +333,10 @@ forget_rig (GSimpleAction *action, GVariant *parameter, gpointer self)
   pel_window_preset_rig (self, NULL);
 }
 
-static void
-open_dropped (PelWindow *self, const char *path)
-{
-  g_autofree char *lower = g_ascii_strdown (path, -1);
-  if (g_str_has_suffix (lower, ".yaml") || g_str_has_suffix (lower, ".yml"))
-    pel_window_load_rig (self, path);
-  else
-    pel_window_open (self, path);
-}
-
 static gboolean
 on_drop (PelWindow *self, const GValue *value)
 {
-  return handle_file (self, g_value_get_object (value), open_dropped);
+  return handle_file (self, g_value_get_object (value), pel_window_open);
 }
 
 static void
@@ -316,6 +368,8 @@ pel_window_files_init (PelWindow *self)
 {
   static const GActionEntry actions[] = {
     { .name = "open", .activate = choose_recording },
+    { .name = "open-folder", .activate = choose_folder },
+    { .name = "choose-recording-folder", .activate = choose_recording_folder },
     { .name = "open-location", .activate = open_location, .parameter_type = "ay" },
     { .name = "forget-recent", .activate = forget_recent, .parameter_type = "ay" },
     { .name = "load-rig", .activate = choose_rig_to_load },

@@ -21,7 +21,7 @@ on_key_first (PelWindow *self, guint key, guint code, GdkModifierType modifiers)
   if (key == GDK_KEY_Tab || key == GDK_KEY_ISO_Left_Tab || key == GDK_KEY_F10)
     self->focus_came_by_pointer = false;
   if (key != GDK_KEY_space || (modifiers & gtk_accelerator_get_default_mod_mask ()) != 0
-      || !self->focus_came_by_pointer || self->session == NULL)
+      || !self->focus_came_by_pointer || self->session == NULL || pel_window_is_live (self))
     return GDK_EVENT_PROPAGATE;
   GtkWidget *focus = gtk_window_get_focus (GTK_WINDOW (self));
   if (focus != NULL

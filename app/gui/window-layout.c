@@ -87,7 +87,8 @@ pel_window_layout_save_panes (PelWindow *self)
   save_divider (self, self->views_paned, "video-width", 0);
   /* A notice takes its height from the views, and will not be there next time. */
   save_divider (self, self->plots_paned, "views-height",
-                gtk_widget_get_height (GTK_WIDGET (self->notice_bar)));
+                gtk_widget_get_height (GTK_WIDGET (self->notice_bar))
+                    + gtk_widget_get_height (GTK_WIDGET (self->device_bar)));
 }
 
 void

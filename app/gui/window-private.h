@@ -2,8 +2,10 @@
 #pragma once
 
 #include "app/gui/header-status.h"
+#include "app/gui/live-bar.h"
 #include "app/gui/notice-bar.h"
 #include "app/gui/pose-panel.h"
+#include "app/gui/side-panel.h"
 #include "app/gui/start-page.h"
 #include "app/gui/transport-bar.h"
 #include "app/gui/window.h"
@@ -11,6 +13,8 @@
 #include "widgets/plot-panel.h"
 #include "widgets/scene-view.h"
 #include "widgets/video-view.h"
+
+typedef void (*PelWindowStep) (PelWindow *self);
 
 struct _PelWindow {
   AdwApplicationWindow parent_instance;
@@ -20,7 +24,7 @@ struct _PelWindow {
   PelHeaderStatus *header_status;
   GtkWidget *session_controls;
   GtkDropDown *method_picker;
-  PelNoticeBar *notice_bar;
+  PelNoticeBar *notice_bar, *device_bar;
   AdwToastOverlay *toasts;
   GtkStack *pages;
   PelStartPage *start_page;
@@ -28,11 +32,15 @@ struct _PelWindow {
   GtkSpinner *opening_spinner;
   GtkPaned *views_paned, *plots_paned;
   PelVideoView *video_view;
+  GtkStack *scene_stack;
   PelSceneView *scene_view;
+  AdwStatusPage *lack_page;
   PelPlotPanel *plot_panel;
   PelPosePanel *pose_panel;
   PelTransportBar *transport_bar;
+  PelLiveBar *live_bar;
   GtkRevealer *tuning_revealer;
+  PelSidePanel *side_panel;
   PelParamPanel *param_panel;
   GMenu *demo_menu, *recent_menu;
 
@@ -45,17 +53,27 @@ struct _PelWindow {
 
   PelRig *preset_rig;
   const PelMethod *preset_method;
-  PelSession *opening; /* replaces `session` once its source is open */
-  char *opening_location;
+  PelSession *opening;    /* replaces `session` once its source is open */
+  char *opening_location; /* NULL for a rig that is in no file */
 
   PelSession *session;
   PelSnapshot *snapshot; /* what the views show */
   PelSessionState shown_state;
   int64_t shown_skipped;
+  int shown_setup_serial;
   int64_t text_updated_us;
+
+  GtkWindow *connect_dialog; /* a weak pointer */
+  PelRig *released_rig;      /* disconnected for detection, until the dialog closes */
+  char *shown_faults;
+  char *recording_path; /* until its file is closed */
+  PelWindowStep after_recording;
+  guint inhibit_cookie;
 };
 
 /* window.c */
+/* The same as pel_window_open, for a location that needs no sorting out. */
+void pel_window_open_source (PelWindow *self, const char *location, bool is_rig);
 void pel_window_close_source (PelWindow *self);
 /* Brings the tuning panel and the estimator choice in line with the session. */
 void pel_window_show_tuning (PelWindow *self);
@@ -70,6 +88,22 @@ void pel_window_actions_apply_speed (PelWindow *self);
 
 /* window-files.c */
 void pel_window_files_init (PelWindow *self);
+
+/* window-live.c */
+void pel_window_live_init (PelWindow *self);
+bool pel_window_is_live (PelWindow *self);
+/* Call when the session has been replaced or closed. */
+void pel_window_live_reset (PelWindow *self);
+void pel_window_live_update (PelWindow *self, const PelSessionStatus *status);
+/* The dialog begins from this rig next time. */
+void pel_window_live_remember (PelWindow *self, const PelRig *rig);
+
+/* window-recording.c */
+void pel_window_recording_init (PelWindow *self);
+void pel_window_recording_update (PelWindow *self, const PelRecordingStatus *recording);
+/* Returns false unless recording. Otherwise stops, and takes the step once the file is sound. */
+bool pel_window_recording_defer (PelWindow *self, PelWindowStep step);
+void pel_window_recording_forget (PelWindow *self);
 
 /* window-keys.c */
 void pel_window_keys_class_init (GtkWidgetClass *widget_class);

@@ -87,6 +87,11 @@ show_status (PelWindow *self)
   pel_session_get_status (self->session, &status);
   show_snapshot (self, pel_session_get_snapshot (self->session));
 
+  if (status.setup_serial != self->shown_setup_serial) {
+    self->shown_setup_serial = status.setup_serial;
+    pel_window_show_tuning (self);
+  }
+
   const bool state_changed = status.state != self->shown_state;
   const int64_t now_us = g_get_monotonic_time ();
   if (!state_changed && status.state == PEL_SESSION_PLAYING
@@ -99,11 +104,15 @@ show_status (PelWindow *self)
 
   pel_header_status_update (self->header_status, &status, self->snapshot);
   pel_pose_panel_update (self->pose_panel, &status, self->snapshot);
-  pel_transport_bar_update (self->transport_bar, &status);
+  if (pel_window_is_live (self))
+    pel_window_live_update (self, &status);
+  else
+    pel_transport_bar_update (self->transport_bar, &status);
   pel_window_actions_update (self);
   report_skipped (self, &status);
   if (state_changed && status.state == PEL_SESSION_FAILED)
-    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, _ ("Playback stopped"),
+    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR,
+                         status.is_live ? _ ("The rig stopped") : _ ("Playback stopped"),
                          status.failure);
 }
 
@@ -130,12 +139,21 @@ adopt_opened_session (PelWindow *self)
   self->session = g_steal_pointer (&self->opening);
   self->shown_state = PEL_SESSION_OPENING;
   self->shown_skipped = 0;
+  self->shown_setup_serial = 0;
   pel_window_preset_rig (self, NULL);
   pel_window_preset_method (self, NULL);
-  if (!g_str_has_prefix (self->opening_location, PEL_DEMO_PREFIX)) {
+  if (self->opening_location != NULL
+      && !g_str_has_prefix (self->opening_location, PEL_DEMO_PREFIX)) {
     g_autofree char *path = g_canonicalize_filename (self->opening_location, NULL);
     pel_preferences_add_recent (self->preferences, path);
   }
+
+  const bool is_live = pel_window_is_live (self);
+  if (is_live) {
+    g_autoptr (PelRig) rig = pel_session_get_rig (self->session);
+    pel_window_live_remember (self, rig);
+  }
+  pel_window_live_reset (self);
 
   /* An empty picture in between makes the views forget the previous source's framing. */
   show_snapshot (self, NULL);
@@ -144,7 +162,7 @@ adopt_opened_session (PelWindow *self)
   pel_window_show_tuning (self);
   show_status (self);
   show_page (self);
-  gtk_widget_grab_focus (GTK_WIDGET (self->transport_bar));
+  gtk_widget_grab_focus (is_live ? GTK_WIDGET (self->live_bar) : GTK_WIDGET (self->transport_bar));
 }
 
 static void
@@ -155,12 +173,24 @@ check_opening (PelWindow *self)
   if (pel_session_get_info (self->opening) != NULL) {
     adopt_opened_session (self);
   } else if (status.state == PEL_SESSION_FAILED) {
-    g_autofree char *name = g_filename_display_basename (self->opening_location);
-    g_autofree char *title = g_strdup_printf (_ ("Could not open “%s”"), name);
+    const char *location = self->opening_location;
+    g_autofree char *name = location != NULL ? g_filename_display_basename (location) : NULL;
+    g_autofree char *title = name != NULL ? g_strdup_printf (_ ("Could not open “%s”"), name)
+                                          : g_strdup (_ ("Could not connect the rig"));
     pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, title, status.failure);
     g_clear_pointer (&self->opening, pel_session_free);
     show_page (self);
   }
+}
+
+static void
+follow_session (PelWindow *self)
+{
+  show_status (self);
+  PelSessionStatus status;
+  pel_session_get_status (self->session, &status);
+  /* Last, because it may close the session or the window. */
+  pel_window_recording_update (self, &status.recording);
 }
 
 static void
@@ -170,37 +200,70 @@ on_session_changed (PelSession *session, void *user_data)
   if (session == self->opening)
     check_opening (self);
   else
-    show_status (self);
+    follow_session (self);
 }
 
-void
-pel_window_open (PelWindow *self, const char *location)
+static void
+drop_session (PelWindow *self)
 {
-  g_return_if_fail (PEL_IS_WINDOW (self) && location != NULL);
+  g_clear_pointer (&self->session, pel_session_free);
+  show_snapshot (self, NULL);
+  pel_window_live_reset (self);
+}
+
+/* Returns false if nothing may be opened now. */
+static bool
+prepare_opening (PelWindow *self, const char *location, bool is_rig)
+{
+  if (self->recording_path != NULL) {
+    pel_window_toast (self, _ ("Stop recording before you open something else"));
+    return false;
+  }
+  /* The next rig may need the same devices. */
+  if (is_rig && pel_window_is_live (self))
+    drop_session (self);
   if (self->session != NULL)
     pel_session_pause (self->session);
   g_clear_pointer (&self->opening, pel_session_free);
   g_free (self->opening_location);
   self->opening_location = g_strdup (location);
+  pel_notice_bar_dismiss (self->notice_bar);
+  return true;
+}
+
+void
+pel_window_open_source (PelWindow *self, const char *location, bool is_rig)
+{
+  if (!prepare_opening (self, location, is_rig))
+    return;
   self->opening =
       pel_session_new (location, self->preset_rig, self->preset_method, on_session_changed, self);
-
   g_autofree char *name = g_filename_display_basename (location);
   g_autofree char *title = g_strdup_printf (_ ("Opening “%s”…"), name);
   adw_status_page_set_title (self->opening_page, title);
-  pel_notice_bar_dismiss (self->notice_bar);
+  show_page (self);
+}
+
+void
+pel_window_connect (PelWindow *self, const PelRig *rig)
+{
+  g_return_if_fail (PEL_IS_WINDOW (self) && rig != NULL);
+  if (!prepare_opening (self, NULL, true))
+    return;
+  self->opening = pel_session_new_live (rig, self->preset_method, on_session_changed, self);
+  adw_status_page_set_title (self->opening_page, _ ("Connecting…"));
   show_page (self);
 }
 
 void
 pel_window_close_source (PelWindow *self)
 {
-  if (self->opening != NULL) {
+  if (pel_window_recording_defer (self, pel_window_close_source))
+    return;
+  if (self->opening != NULL)
     g_clear_pointer (&self->opening, pel_session_free);
-  } else {
-    g_clear_pointer (&self->session, pel_session_free);
-    show_snapshot (self, NULL);
-  }
+  else
+    drop_session (self);
   pel_notice_bar_dismiss (self->notice_bar);
   show_page (self);
 }
@@ -242,7 +305,12 @@ on_method_picked (PelWindow *self)
   const PelMethod *method = pel_method_at (gtk_drop_down_get_selected (self->method_picker));
   if (self->session == NULL || method == pel_session_get_method (self->session))
     return;
-  pel_session_set_method (self->session, method);
+  g_autoptr (GError) error = NULL;
+  if (pel_session_check_method (self->session, method, &error))
+    pel_session_set_method (self->session, method);
+  else
+    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, _ ("Cannot use that estimator"),
+                         error->message);
   pel_window_show_tuning (self);
 }
 
@@ -258,13 +326,23 @@ stop_work (PelWindow *self)
 {
   self->is_closed = true;
   g_clear_object (&self->chooser);
+  g_clear_weak_pointer (&self->connect_dialog);
+  pel_window_recording_forget (self);
   g_clear_pointer (&self->opening, pel_session_free);
   g_clear_pointer (&self->session, pel_session_free);
+}
+
+static void
+close_window (PelWindow *self)
+{
+  gtk_window_close (GTK_WINDOW (self));
 }
 
 static gboolean
 pel_window_close_request (GtkWindow *window)
 {
+  if (pel_window_recording_defer (PEL_WINDOW (window), close_window))
+    return GDK_EVENT_STOP;
   pel_window_layout_save (PEL_WINDOW (window));
   stop_work (PEL_WINDOW (window));
   return GTK_WINDOW_CLASS (pel_window_parent_class)->close_request (window);
@@ -289,7 +367,9 @@ pel_window_finalize (GObject *object)
   PelWindow *self = PEL_WINDOW (object);
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
   g_clear_pointer (&self->preset_rig, pel_rig_free);
+  g_clear_pointer (&self->released_rig, pel_rig_free);
   g_free (self->opening_location);
+  g_free (self->shown_faults);
   G_OBJECT_CLASS (pel_window_parent_class)->finalize (object);
 }
 
@@ -297,9 +377,9 @@ static void
 bind_template (GtkWidgetClass *widget_class)
 {
   const GType child_types[] = {
-    PEL_TYPE_HEADER_STATUS, PEL_TYPE_NOTICE_BAR, PEL_TYPE_PARAM_PANEL,
-    PEL_TYPE_PLOT_PANEL,    PEL_TYPE_POSE_PANEL, PEL_TYPE_SCENE_VIEW,
-    PEL_TYPE_START_PAGE,    PEL_TYPE_VIDEO_VIEW, PEL_TYPE_TRANSPORT_BAR,
+    PEL_TYPE_HEADER_STATUS, PEL_TYPE_NOTICE_BAR,    PEL_TYPE_SIDE_PANEL, PEL_TYPE_LIVE_BAR,
+    PEL_TYPE_PLOT_PANEL,    PEL_TYPE_POSE_PANEL,    PEL_TYPE_SCENE_VIEW, PEL_TYPE_START_PAGE,
+    PEL_TYPE_VIDEO_VIEW,    PEL_TYPE_TRANSPORT_BAR,
   };
   for (size_t i = 0; i < G_N_ELEMENTS (child_types); i++)
     g_type_ensure (child_types[i]);
@@ -324,10 +404,13 @@ bind_template (GtkWidgetClass *widget_class)
   gtk_widget_class_bind_template_child (widget_class, PelWindow, pose_panel);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, transport_bar);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, tuning_revealer);
-  gtk_widget_class_bind_template_child (widget_class, PelWindow, param_panel);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, side_panel);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, live_bar);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, device_bar);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, scene_stack);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, lack_page);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, demo_menu);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, recent_menu);
-  gtk_widget_class_bind_template_callback (widget_class, on_tuning_changed);
   gtk_widget_class_bind_template_callback (widget_class, on_method_picked);
   gtk_widget_class_bind_template_callback (widget_class, on_seek);
 }
@@ -346,12 +429,14 @@ static void
 pel_window_init (PelWindow *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
+  self->param_panel = pel_side_panel_get_params (self->side_panel);
+  g_signal_connect_swapped (self->param_panel, "changed", G_CALLBACK (on_tuning_changed), self);
 
   g_autoptr (GtkStringList) labels = gtk_string_list_new (NULL);
   for (size_t i = 0; pel_method_at (i) != NULL; i++)
     gtk_string_list_append (labels, _ (pel_method_at (i)->label));
   gtk_drop_down_set_model (self->method_picker, G_LIST_MODEL (labels));
-  pel_name_inner_buttons (GTK_WIDGET (self));
+  pel_name_inner_controls (GTK_WIDGET (self));
 }
 
 PelWindow *
@@ -363,6 +448,8 @@ pel_window_new (GtkApplication *application, GSettings *preferences)
   pel_window_files_init (self);
   pel_window_keys_init (self);
   pel_window_layout_init (self);
+  pel_window_live_init (self);
+  pel_window_recording_init (self);
   show_page (self);
   return self;
 }

@@ -14,8 +14,12 @@ PelWindow *pel_window_new (GtkApplication *application, GSettings *preferences);
 void pel_window_preset_rig (PelWindow *self, const PelRig *rig);
 void pel_window_preset_method (PelWindow *self, const PelMethod *method);
 
-/* Opens a source in the background and plays it. The present one stays if that fails. */
+/* Opens a source in the background and plays it. The present one stays if that fails. A rig file is
+ * connected if it names devices, and otherwise loaded. */
 void pel_window_open (PelWindow *self, const char *location);
+/* Connects to the rig's devices, having let go of any that are connected. */
+void pel_window_connect (PelWindow *self, const PelRig *rig);
+void pel_window_set_recording_folder (PelWindow *self, const char *folder);
 /* NULL while nothing is open. */
 PelSession *pel_window_get_session (PelWindow *self);
 

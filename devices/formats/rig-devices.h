@@ -44,3 +44,10 @@ PelRigDevices pel_rig_devices_copy (const PelRigDevices *devices);
 void pel_rig_devices_clear (PelRigDevices *devices);
 bool pel_rig_devices_has_camera (const PelRigDevices *devices);
 bool pel_rig_devices_has_imu (const PelRigDevices *devices);
+
+/* Whether there is anything to connect to. */
+static inline bool
+pel_rig_devices_any (const PelRigDevices *devices)
+{
+  return pel_rig_devices_has_camera (devices) || pel_rig_devices_has_imu (devices);
+}

@@ -78,6 +78,7 @@ run_one (gconstpointer test)
   Fixture fixture = { .folder = folder };
   reset_preferences ();
   show_new_window (&fixture);
+  pel_window_set_recording_folder (fixture.window, folder);
   (*(const GuiTest *) test) (&fixture);
   if (fixture.window != NULL)
     close_window (&fixture);
@@ -223,4 +224,70 @@ type_param (Fixture *fixture, PelParamId id, const char *text)
   GtkEditable *entry = find_param_control (fixture, id, GTK_TYPE_ENTRY);
   gtk_editable_set_text (entry, text);
   g_signal_emit_by_name (gtk_editable_get_delegate (entry), "activate");
+}
+
+void
+drop_file (Fixture *fixture, const char *path)
+{
+  GtkWidget *area = find_widget (fixture->window, ADW_TYPE_TOAST_OVERLAY, NULL);
+  g_autoptr (GListModel) controllers = gtk_widget_observe_controllers (area);
+  g_autoptr (GObject) target = g_list_model_get_item (controllers, 0);
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_value_take_object (g_value_init (&value, G_TYPE_FILE), g_file_new_for_path (path));
+  gboolean accepted = FALSE;
+  g_signal_emit_by_name (target, "drop", &value, 0.0, 0.0, &accepted);
+  g_assert_true (accepted);
+}
+
+static bool
+is_control (GtkWidget *widget)
+{
+  return GTK_IS_BUTTON (widget) || GTK_IS_CHECK_BUTTON (widget) || GTK_IS_MENU_BUTTON (widget)
+         || GTK_IS_SCALE (widget) || GTK_IS_ENTRY (widget) || GTK_IS_SWITCH (widget)
+         || GTK_IS_DROP_DOWN (widget) || ADW_IS_ACTION_ROW (widget)
+         || (GTK_IS_TEXT (widget) && gtk_widget_get_ancestor (widget, ADW_TYPE_ENTRY_ROW) != NULL);
+}
+
+static bool
+has_name (GtkWidget *widget)
+{
+  GtkAccessible *accessible = GTK_ACCESSIBLE (widget);
+  return gtk_test_accessible_has_property (accessible, GTK_ACCESSIBLE_PROPERTY_LABEL)
+         || gtk_test_accessible_has_relation (accessible, GTK_ACCESSIBLE_RELATION_LABELLED_BY);
+}
+
+static void
+report_unnamed (GtkWidget *widget)
+{
+  g_autoptr (GString) place = g_string_new (NULL);
+  for (GtkWidget *outer = widget; outer != NULL; outer = gtk_widget_get_parent (outer))
+    g_string_append_printf (place, " < %s", gtk_widget_get_name (outer));
+  g_test_message ("No accessible name:%s", place->str);
+  g_test_fail ();
+}
+
+int
+check_control_names (gpointer root)
+{
+  int count = 0;
+  for (GtkWidget *widget = root; widget != NULL; widget = next_widget (root, widget)) {
+    if (!is_control (widget) || !gtk_widget_is_visible (widget))
+      continue;
+    count++;
+    if (!has_name (widget))
+      report_unnamed (widget);
+  }
+  return count;
+}
+
+void
+click (gpointer root, const char *text)
+{
+  for (GtkWidget *widget = root; widget != NULL; widget = next_widget (root, widget))
+    if (GTK_IS_BUTTON (widget) && shows_text (widget, text)) {
+      g_assert_true (gtk_widget_is_sensitive (widget));
+      g_signal_emit_by_name (widget, "clicked");
+      return;
+    }
+  g_error ("There is no button “%s”", text);
 }

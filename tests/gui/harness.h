@@ -45,3 +45,8 @@ bool shows_text (gpointer root, const char *text);
 gpointer find_param_control (Fixture *fixture, PelParamId id, GType type);
 /* Types into a parameter's entry, and presses Enter. */
 void type_param (Fixture *fixture, PelParamId id, const char *text);
+void drop_file (Fixture *fixture, const char *path);
+/* Presses the first button on screen whose label contains this text. */
+void click (gpointer root, const char *text);
+/* Fails the test for each visible control that has no accessible name. Returns how many it saw. */
+int check_control_names (gpointer root);

@@ -18,19 +18,6 @@ move_timeline (Fixture *fixture, double position_s)
 }
 
 static void
-drop_file (Fixture *fixture, const char *path)
-{
-  GtkWidget *area = find_widget (fixture->window, ADW_TYPE_TOAST_OVERLAY, NULL);
-  g_autoptr (GListModel) controllers = gtk_widget_observe_controllers (area);
-  g_autoptr (GObject) target = g_list_model_get_item (controllers, 0);
-  g_auto (GValue) value = G_VALUE_INIT;
-  g_value_take_object (g_value_init (&value, G_TYPE_FILE), g_file_new_for_path (path));
-  gboolean accepted = FALSE;
-  g_signal_emit_by_name (target, "drop", &value, 0.0, 0.0, &accepted);
-  g_assert_true (accepted);
-}
-
-static void
 test_playback (Fixture *fixture)
 {
   open_source (fixture, DEMO);
@@ -77,7 +64,7 @@ test_bad_source (Fixture *fixture)
   wait_until (shows_text (fixture->window, "Could not open “<b>a & b"));
   g_assert_null (pel_window_get_session (fixture->window));
   g_assert_true (shows_text (fixture->window, "Try a Demo"));
-  g_assert_false (shows_text (fixture->window, "Recent Recordings"));
+  g_assert_false (shows_text (fixture->window, "Recent Files"));
 
   const PelSession *session = open_source (fixture, DEMO);
   PelNoticeBar *notices = find_widget (fixture->window, PEL_TYPE_NOTICE_BAR, NULL);
@@ -108,7 +95,7 @@ test_dropped_recording_becomes_recent (Fixture *fixture)
   wait_until (pel_window_get_session (fixture->window) != NULL && status_of (fixture).frames > 2);
   close_window (fixture);
   show_new_window (fixture);
-  g_assert_true (shows_text (fixture->window, "Recent Recordings"));
+  g_assert_true (shows_text (fixture->window, "Recent Files"));
   g_assert_true (shows_text (fixture->window, "euroc-v101-rest"));
 }
 
@@ -164,46 +151,11 @@ test_layout_is_remembered (Fixture *fixture)
                    300);
 }
 
-static bool
-is_control (GtkWidget *widget)
-{
-  return GTK_IS_BUTTON (widget) || GTK_IS_CHECK_BUTTON (widget) || GTK_IS_MENU_BUTTON (widget)
-         || GTK_IS_SCALE (widget) || GTK_IS_ENTRY (widget) || GTK_IS_SWITCH (widget)
-         || GTK_IS_DROP_DOWN (widget) || ADW_IS_ACTION_ROW (widget);
-}
-
-static bool
-has_name (GtkWidget *widget)
-{
-  GtkAccessible *accessible = GTK_ACCESSIBLE (widget);
-  return gtk_test_accessible_has_property (accessible, GTK_ACCESSIBLE_PROPERTY_LABEL)
-         || gtk_test_accessible_has_relation (accessible, GTK_ACCESSIBLE_RELATION_LABELLED_BY);
-}
-
-static void
-report_unnamed (GtkWidget *widget)
-{
-  g_autoptr (GString) place = g_string_new (NULL);
-  for (GtkWidget *outer = widget; outer != NULL; outer = gtk_widget_get_parent (outer))
-    g_string_append_printf (place, " < %s", gtk_widget_get_name (outer));
-  g_test_message ("No accessible name:%s", place->str);
-  g_test_fail ();
-}
-
 static void
 test_controls_are_named (Fixture *fixture)
 {
   open_source (fixture, DEMO);
-  int count = 0;
-  GtkWidget *root = GTK_WIDGET (fixture->window);
-  for (GtkWidget *widget = root; widget != NULL; widget = next_widget (root, widget)) {
-    if (!is_control (widget) || !gtk_widget_is_visible (widget))
-      continue;
-    count++;
-    if (!has_name (widget))
-      report_unnamed (widget);
-  }
-  g_assert_cmpint (count, >, 50);
+  g_assert_cmpint (check_control_names (fixture->window), >, 50);
 }
 
 static void
