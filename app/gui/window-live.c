@@ -152,7 +152,11 @@ show_lack (PelWindow *self, const PelSessionStatus *status)
   };
   if (status->lack == PEL_LACK_RESOLUTION)
     fit_rough_lens (self);
-  g_autofree char *markup = g_markup_escape_text (status->lack_message, -1);
+  const char *text = status->lack == PEL_LACK_CALIBRATION
+                         ? _ ("Tracking needs the camera’s lens and mounting. Approximate ones are "
+                              "enough to begin, and you can record without them.")
+                         : status->lack_message;
+  g_autofree char *markup = g_markup_escape_text (text, -1);
   adw_status_page_set_title (self->lack_page, titles[status->lack]);
   adw_status_page_set_description (self->lack_page, markup);
   gtk_stack_set_visible_child_name (self->scene_stack,

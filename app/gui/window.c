@@ -33,7 +33,8 @@ show_page (PelWindow *self)
   g_autofree char *name = g_utf8_make_valid (is_open ? info->name : _ ("Pelorus"), -1);
   gtk_window_set_title (GTK_WINDOW (self), name);
   adw_window_title_set_title (self->window_title, name);
-  adw_window_title_set_subtitle (self->window_title, is_open ? info->format : "");
+  const bool has_subtitle = is_open && g_ascii_strcasecmp (info->format, name) != 0;
+  adw_window_title_set_subtitle (self->window_title, has_subtitle ? info->format : "");
 
   gtk_spinner_set_spinning (self->opening_spinner, is_opening);
   gtk_widget_set_visible (GTK_WIDGET (self->header_status), is_open);

@@ -179,6 +179,7 @@ test_dialogs (Fixture *fixture)
     for (const GList *link = windows; link != NULL; link = link->next)
       if (link->data != fixture->window && gtk_widget_get_visible (link->data)) {
         shown++;
+        wait_until (gtk_widget_get_width (link->data) > 0);
         gtk_window_close (link->data);
       }
     g_assert_cmpint (shown, ==, 1);

@@ -2,7 +2,9 @@
 
 #include <glib/gi18n-lib.h>
 
-#define MAX_CHOICE_CHARS 56
+/* A choice leaves room for its row's title, and has more in the list. */
+#define ROW_CHOICE_CHARS 36
+#define LIST_CHOICE_CHARS 64
 
 typedef struct {
   GtkLabel *problem_label;
@@ -97,11 +99,11 @@ pel_form_group_browse (PelFormGroup *self, AdwEntryRow *row, const char *title)
 }
 
 static void
-set_up_choice (GtkListItemFactory *factory, GtkListItem *item)
+set_up_choice (GtkListItemFactory *factory, GtkListItem *item, gpointer max_chars)
 {
   GtkWidget *label =
       g_object_new (GTK_TYPE_LABEL, "xalign", 0.0, "ellipsize", PANGO_ELLIPSIZE_MIDDLE,
-                    "max-width-chars", MAX_CHOICE_CHARS, NULL);
+                    "max-width-chars", GPOINTER_TO_INT (max_chars), NULL);
   gtk_list_item_set_child (item, label);
 }
 
@@ -112,14 +114,22 @@ bind_choice (GtkListItemFactory *factory, GtkListItem *item)
                       gtk_string_object_get_string (gtk_list_item_get_item (item)));
 }
 
+static GtkListItemFactory *
+new_factory (int max_chars)
+{
+  GtkListItemFactory *factory = gtk_signal_list_item_factory_new ();
+  g_signal_connect (factory, "setup", G_CALLBACK (set_up_choice), GINT_TO_POINTER (max_chars));
+  g_signal_connect (factory, "bind", G_CALLBACK (bind_choice), NULL);
+  return factory;
+}
+
 void
 pel_form_set_choices (AdwComboRow *row, const char *const *labels, guint selected)
 {
   if (adw_combo_row_get_model (row) == NULL) {
-    g_autoptr (GtkListItemFactory) factory = gtk_signal_list_item_factory_new ();
-    g_signal_connect (factory, "setup", G_CALLBACK (set_up_choice), NULL);
-    g_signal_connect (factory, "bind", G_CALLBACK (bind_choice), NULL);
-    adw_combo_row_set_factory (row, factory);
+    g_autoptr (GtkListItemFactory) in_row = new_factory (ROW_CHOICE_CHARS);
+    g_autoptr (GtkListItemFactory) in_list = new_factory (LIST_CHOICE_CHARS);
+    g_object_set (row, "factory", in_row, "list-factory", in_list, NULL);
   }
   g_autoptr (GtkStringList) list = gtk_string_list_new (labels);
   /* Listeners hear of the final selection only. */
@@ -139,7 +149,9 @@ void
 pel_form_set_text (AdwEntryRow *row, const char *text)
 {
   g_autofree char *valid = g_utf8_make_valid (text != NULL ? text : "", -1);
-  gtk_editable_set_text (GTK_EDITABLE (row), valid);
+  /* A search may end while the user is typing: leave the cursor alone. */
+  if (!g_str_equal (valid, gtk_editable_get_text (GTK_EDITABLE (row))))
+    gtk_editable_set_text (GTK_EDITABLE (row), valid);
 }
 
 static void
