@@ -4,7 +4,12 @@
 #include <pthread.h>
 #include <string.h>
 
-G_DEFINE_QUARK (pel_camera_error, pel_camera_error)
+/* Not G_DEFINE_QUARK, whose cache is a data race between threads. */
+GQuark
+pel_camera_error_quark (void)
+{
+  return g_quark_from_static_string ("pel_camera_error");
+}
 
 bool
 pel_camera_fail (GError **error, PelDeviceState state, const char *format, ...)

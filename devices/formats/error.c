@@ -3,7 +3,12 @@
 #include <errno.h>
 #include <glib/gi18n-lib.h>
 
-G_DEFINE_QUARK (pel_format_error_quark, pel_format_error)
+/* Not G_DEFINE_QUARK, whose cache is a data race between threads. */
+GQuark
+pel_format_error_quark (void)
+{
+  return g_quark_from_static_string ("pel_format_error_quark");
+}
 
 bool
 pel_format_fail (GError **error, const char *path, int64_t line, const char *format, ...)

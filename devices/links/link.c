@@ -5,7 +5,12 @@
 #include <poll.h>
 #include <unistd.h>
 
-G_DEFINE_QUARK (pel_link_error, pel_link_error)
+/* Not G_DEFINE_QUARK, whose cache is a data race between threads. */
+GQuark
+pel_link_error_quark (void)
+{
+  return g_quark_from_static_string ("pel_link_error");
+}
 
 bool
 pel_link_fail (GError **error, PelLinkError code, const char *address, const char *format, ...)

@@ -4,7 +4,12 @@
 
 #include <glib/gi18n.h>
 
-G_DEFINE_QUARK (pel_protocol_error, pel_protocol_error)
+/* Not G_DEFINE_QUARK, whose cache is a data race between threads. */
+GQuark
+pel_protocol_error_quark (void)
+{
+  return g_quark_from_static_string ("pel_protocol_error");
+}
 
 static const PelProtocol *const protocols[] = {
   &pel_protocol_mavlink, &pel_protocol_mip,       &pel_protocol_nmea,     &pel_protocol_vicon,

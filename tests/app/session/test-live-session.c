@@ -199,7 +199,8 @@ test_replay_with_shedding_and_tuning (void)
   g_assert_cmpint (live.recording.file.frames, ==, live.frames + live.recording.shed_frames);
   g_assert_true (live.has_score);
   assert_replays_exactly (&live);
-  g_autoptr (GSubprocess) cli = g_subprocess_new (G_SUBPROCESS_FLAGS_STDOUT_SILENCE, NULL, CLI_PATH, "run", "a.mcap", "--out", "run", NULL);
+  g_autoptr (GSubprocess) cli = g_subprocess_new (G_SUBPROCESS_FLAGS_STDOUT_SILENCE, NULL, CLI_PATH,
+                                                  "run", "a.mcap", "--out", "run", NULL);
   g_assert_true (g_subprocess_wait_check (cli, NULL, NULL));
   test_assert_same_results ("live", "run");
 
