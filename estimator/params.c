@@ -150,6 +150,27 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "vio.estimate_lens", N_("Estimate lens"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
     .help = N_("Refine the focal lengths, principal point and distortion while running.") },
+
+  [PEL_PARAM_EPIPOLAR_REMOVE_SINE] = {
+    "epipolar.remove_sine", N_("Remove the sine"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Normalise the epipolar plane. Without this, the path is drawn towards the corners.") },
+  [PEL_PARAM_EPIPOLAR_CORRECT_SPEED] = {
+    "epipolar.correct_speed", N_("Correct the speed"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Let the camera turn the velocity, but not lengthen it.") },
+  [PEL_PARAM_EPIPOLAR_INTERVAL] = {
+    "epipolar.interval_s", N_("Time between poses"), "s",
+    PEL_GROUP_FILTER, PEL_SCALE_LINEAR, 0, 1, 0.1,
+    .help = N_("Least time between the two frames that are compared. A slow rig needs more.") },
+  [PEL_PARAM_INVERSE_DEPTH_LANDMARKS] = {
+    "inverse_depth.landmarks", N_("Landmarks"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_INTEGER, 5, 64, 40,
+    .help = N_("Most corners kept in the state. The cost grows with the cube of this.") },
+  [PEL_PARAM_INVERSE_DEPTH_FIRST_DEPTH] = {
+    "inverse_depth.first_depth_m", N_("First depth"), "m",
+    PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.2, 2000, 3,
+    .help = N_("Where new landmarks begin until the scene's depth is known. A third of it to infinity will do.") },
 };
 /* clang-format on */
 

@@ -1,6 +1,9 @@
 estimator_sources += files(
   'imu-only.c',
   'methods.c',
+  'unscented/core.c',
+  'unscented/epipolar.c',
+  'unscented/inverse-depth.c',
   'vio/start.c',
   'vio/state.c',
   'vio/tracks.c',

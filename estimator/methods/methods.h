@@ -5,3 +5,5 @@
 
 extern const PelMethod pel_method_vio;
 extern const PelMethod pel_method_imu_only;
+extern const PelMethod pel_method_epipolar_ukf;
+extern const PelMethod pel_method_inverse_depth_ukf;
