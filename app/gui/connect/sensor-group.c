@@ -198,8 +198,8 @@ load_sensor (PelSensorGroup *self, const PelRigSensor *sensor, const char *addre
   g_autoptr (GPtrArray) labels = g_ptr_array_new_null_terminated (0, NULL, TRUE);
   guint selected = 0;
   g_ptr_array_set_size (self->protocols, 0);
-  for (size_t i = 0; pel_protocol_at (i) != NULL; i++) {
-    const PelProtocol *protocol = pel_protocol_at (i);
+  const PelProtocol *protocol = NULL;
+  for (size_t i = 0; (protocol = pel_protocol_at (i)) != NULL; i++) {
     if (protocol == named)
       selected = labels->len;
     else if (!(protocol->kinds & kinds))
