@@ -157,8 +157,8 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     .help = N_("Normalise the epipolar plane. Without this, the path is drawn towards the corners.") },
   [PEL_PARAM_EPIPOLAR_CORRECT_SPEED] = {
     "epipolar.correct_speed", N_("Correct the speed"), "",
-    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
-    .help = N_("Let the camera turn the velocity, but not lengthen it.") },
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 0,
+    .help = N_("Let the camera turn the velocity, but not lengthen it. Only for straight, steady flight.") },
   [PEL_PARAM_EPIPOLAR_INTERVAL] = {
     "epipolar.interval_s", N_("Time between poses"), "s",
     PEL_GROUP_FILTER, PEL_SCALE_LINEAR, 0, 1, 0.1,

@@ -4,6 +4,7 @@ estimator_sources += files(
   'unscented/core.c',
   'unscented/epipolar.c',
   'unscented/inverse-depth.c',
+  'unscented/ray-landmark.c',
   'vio/start.c',
   'vio/state.c',
   'vio/tracks.c',

@@ -1,16 +1,13 @@
-/* The SLAM filter of Taylor, Veth, Raquet and Miller. A landmark is the place from which it was
- * first seen, a unit ray in the world and an inverse depth. docs/methods.md has the equations. */
+/* The SLAM filter of Taylor, Veth, Raquet and Miller. docs/methods.md has the equations. */
 #include "estimator/math/stats.h"
 #include "estimator/methods/methods.h"
 #include "estimator/methods/unscented/core.h"
+#include "estimator/methods/unscented/ray-landmark.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
 
-/* A landmark's errors. The ray has two, across itself. */
-enum { ANCHOR = 0, RAY = 3, INVERSE_DEPTH = 5, PER_LANDMARK = 6 };
-
-#define MAX_LANDMARKS ((PEL_KALMAN_MAX_STATES - PEL_INERTIAL_STATES) / PER_LANDMARK)
+#define MAX_LANDMARKS ((PEL_KALMAN_MAX_STATES - PEL_INERTIAL_STATES) / RAY_STATES)
 #define MAX_FAILURES 3
 /* A landmark has a place to show, and counts for the scene's depth, below this relative error. */
 #define KNOWN_DEPTH_SHARE 0.5
@@ -22,9 +19,7 @@ typedef struct {
   uint32_t id;
   int feature; /* its index in this frame, or -1 */
   int failures;
-  Vec3 anchor_world_m;
-  Vec3 ray_world, across_world[2]; /* orthonormal */
-  double inverse_depth_pm;
+  RayLandmark point;
 } Landmark;
 
 typedef struct {
@@ -38,7 +33,7 @@ typedef struct {
 
 typedef struct {
   const UkfCore *core;
-  const Landmark *landmark;
+  const RayLandmark *point;
   UkfSighting sighting;
   bool passed;
   double innovation_px[2];
@@ -48,7 +43,7 @@ typedef struct {
 static int
 first_state (int landmark)
 {
-  return PEL_INERTIAL_STATES + PER_LANDMARK * landmark;
+  return PEL_INERTIAL_STATES + RAY_STATES * landmark;
 }
 
 static void
@@ -61,21 +56,6 @@ configure (void *state, const PelSettings *settings)
   self->first_depth_m = pel_settings_get (settings, PEL_PARAM_INVERSE_DEPTH_FIRST_DEPTH);
 }
 
-/* The ray stays a unit vector, and carries the directions of its errors along. */
-static void
-add_errors (Landmark *landmark, const double errors[PER_LANDMARK])
-{
-  Vec3 *across = landmark->across_world;
-  const Vec3 step =
-      vec3_add_scaled (vec3_scale (across[0], errors[RAY]), across[1], errors[RAY + 1]);
-  const Vec3 ray = vec3_unit (vec3_add (landmark->ray_world, step));
-  landmark->anchor_world_m = vec3_add (landmark->anchor_world_m, vec3_load (errors + ANCHOR));
-  landmark->ray_world = ray;
-  across[0] = vec3_unit (vec3_cross (across[1], ray));
-  across[1] = vec3_cross (ray, across[0]);
-  landmark->inverse_depth_pm += errors[INVERSE_DEPTH];
-}
-
 static void
 correct (Slam *self)
 {
@@ -83,7 +63,7 @@ correct (Slam *self)
   pel_kalman_take_correction (&self->core.kalman, correction);
   pel_inertial_add_errors (&self->core.inertial, correction);
   for (int i = 0; i < self->landmark_count; i++)
-    add_errors (&self->landmarks[i], correction + first_state (i));
+    ray_landmark_add_errors (&self->landmarks[i].point, correction + first_state (i));
 }
 
 /* The unit vector to the landmark. The errors are the body's pose, then the landmark's. */
@@ -93,12 +73,9 @@ sight_cam (const Measurement *measurement, const double *errors)
   const UkfCore *core = measurement->core;
   const PelPose T_world_from_cam =
       ukf_camera_pose (core->inertial.T_world_from_body, errors, core->calibration.T_body_from_cam);
-  Landmark landmark = *measurement->landmark;
-  add_errors (&landmark, errors + 6);
-  const Vec3 sight_world =
-      vec3_add_scaled (landmark.ray_world, vec3_sub (landmark.anchor_world_m, T_world_from_cam.t_m),
-                       landmark.inverse_depth_pm);
-  return vec3_unit (mat3_transpose_apply (T_world_from_cam.R, sight_world));
+  RayLandmark point = *measurement->point;
+  ray_landmark_add_errors (&point, errors + 6);
+  return ray_landmark_sight_cam (&point, T_world_from_cam);
 }
 
 /* Pixels from the corner, by the lens's slope there, so no sigma point leaves the lens's range. */
@@ -122,9 +99,9 @@ model_sighting (Measurement *measurement, int first, const PelFeature *feature,
   double mean_px[2], S[4];
   pel_model_init (model, 2);
   pel_model_add_inputs (model, PEL_ATTITUDE, 6);
-  pel_model_add_inputs (model, first, PER_LANDMARK);
+  pel_model_add_inputs (model, first, RAY_STATES);
   model->noise[0][0] = model->noise[1][1] = core->pixel_sigma_px * core->pixel_sigma_px;
-  const Vec3 sight = sight_cam (measurement, (const double[6 + PER_LANDMARK]){ 0 });
+  const Vec3 sight = sight_cam (measurement, (const double[6 + RAY_STATES]){ 0 });
   if (!ukf_sight (core, feature, &measurement->sighting)
       || !(vec3_dot (sight, measurement->sighting.ray_cam) > 0)
       || !pel_unscented_model (&core->kalman, predict, measurement, model, mean_px))
@@ -150,7 +127,7 @@ update (Slam *self, const PelFeatures *features, PelEstimate *estimate, PelEvide
     Measurement *measurement = &measurements[i];
     const int feature = self->landmarks[i].feature;
     measurement->core = core;
-    measurement->landmark = &self->landmarks[i];
+    measurement->point = &self->landmarks[i].point;
     measurement->passed = model_sighting (measurement, first_state (i), &features->items[feature],
                                           &estimate->observations[feature]);
   }
@@ -173,9 +150,9 @@ update (Slam *self, const PelFeatures *features, PelEstimate *estimate, PelEvide
 static bool
 has_known_depth (const Slam *self, int index)
 {
-  const int state = first_state (index) + INVERSE_DEPTH;
+  const int state = first_state (index) + RAY_INVERSE_DEPTH;
   return sqrt (self->core.kalman.P[state][state])
-         < KNOWN_DEPTH_SHARE * self->landmarks[index].inverse_depth_pm;
+         < KNOWN_DEPTH_SHARE * self->landmarks[index].point.inverse_depth_pm;
 }
 
 /* Returns false for a landmark that may still be at any distance. */
@@ -185,21 +162,12 @@ describe (const Slam *self, int index, PelLandmark *description)
   if (!has_known_depth (self, index))
     return false;
   const Landmark *landmark = &self->landmarks[index];
-  const double depth_m = 1 / landmark->inverse_depth_pm;
   PelModel model;
   double covariance_m2[9];
-  pel_model_init (&model, 3);
-  pel_model_add_inputs (&model, first_state (index), PER_LANDMARK);
-  pel_model_set_block (&model, 0, ANCHOR, mat3_identity ());
-  pel_model_set_block (
-      &model, 0, RAY,
-      mat3_scale (mat3_from_columns (landmark->across_world[0], landmark->across_world[1],
-                                     vec3_scale (landmark->ray_world, -depth_m)),
-                  depth_m));
-  pel_kalman_output_covariance (&self->core.kalman, &model, covariance_m2);
   description->id = landmark->id;
   description->position_world_m =
-      vec3_add_scaled (landmark->anchor_world_m, landmark->ray_world, depth_m);
+      ray_landmark_in_world (&landmark->point, first_state (index), &model);
+  pel_kalman_output_covariance (&self->core.kalman, &model, covariance_m2);
   memcpy (description->covariance_m2.m, covariance_m2, sizeof covariance_m2);
   return true;
 }
@@ -225,7 +193,7 @@ retire_landmarks (Slam *self, const PelFeatures *features, PelEstimate *estimate
       continue;
     if (is_sound)
       estimate->retired_count += describe (self, i, &estimate->retired[estimate->retired_count]);
-    pel_kalman_remove (&self->core.kalman, first_state (i), PER_LANDMARK);
+    pel_kalman_remove (&self->core.kalman, first_state (i), RAY_STATES);
     memmove (landmark, landmark + 1, (size_t) (--self->landmark_count - i) * sizeof *landmark);
   }
 }
@@ -237,47 +205,26 @@ refresh_scene_depth (Slam *self)
   size_t count = 0;
   for (int i = 0; i < self->landmark_count; i++)
     if (has_known_depth (self, i))
-      inverse_depths_pm[count++] = self->landmarks[i].inverse_depth_pm;
+      inverse_depths_pm[count++] = self->landmarks[i].point.inverse_depth_pm;
   if (count >= SCENE_DEPTH_MIN_LANDMARKS)
     self->scene_inverse_depth_pm = pel_quantile (inverse_depths_pm, count, 0.5);
 }
 
-/* The inverse depth begins at the scene's, with as large a deviation: infinity is within it. */
 static void
 add_landmark (Slam *self, const PelFeatures *features, int feature, const UkfSighting *sighting)
 {
   UkfCore *core = &self->core;
-  const PelPose *T_world_from_body = &core->inertial.T_world_from_body;
-  const PelPose T = pel_pose_mul (*T_world_from_body, core->calibration.T_body_from_cam);
-  const PelAnchoredPoint point = pel_point_new (
-      mat3_apply (T.R, sighting->ray_cam),
-      self->scene_inverse_depth_pm > 0 ? self->scene_inverse_depth_pm : 1 / self->first_depth_m);
-
+  const Vec3 noise_cam[2] = { vec3_scale (sighting->dray_duv[0], core->pixel_sigma_px),
+                              vec3_scale (sighting->dray_duv[1], core->pixel_sigma_px) };
+  const double inverse_depth_pm =
+      self->scene_inverse_depth_pm > 0 ? self->scene_inverse_depth_pm : 1 / self->first_depth_m;
   PelModel model;
-  pel_model_init (&model, PER_LANDMARK);
-  pel_model_add_inputs (&model, PEL_ATTITUDE, 6);
-  pel_model_set_block (&model, ANCHOR, PEL_ATTITUDE,
-                       mat3_skew (vec3_sub (T_world_from_body->t_m, T.t_m)));
-  pel_model_set_block (&model, ANCHOR, PEL_POSITION, mat3_identity ());
-  double noise_rad[2][2];
-  for (int i = 0; i < 2; i++) {
-    vec3_store (&model.A[RAY + i][PEL_ATTITUDE], vec3_cross (point.ray_cam, point.across[i]));
-    for (int k = 0; k < 2; k++)
-      noise_rad[i][k] = core->pixel_sigma_px
-                        * vec3_dot (point.across[i], mat3_apply (T.R, sighting->dray_duv[k]));
-    for (int j = 0; j <= i; j++)
-      model.noise[RAY + i][RAY + j] = model.noise[RAY + j][RAY + i] =
-          noise_rad[i][0] * noise_rad[j][0] + noise_rad[i][1] * noise_rad[j][1];
-  }
-  model.noise[INVERSE_DEPTH][INVERSE_DEPTH] = point.inverse_depth_pm * point.inverse_depth_pm;
+  const RayLandmark point =
+      ray_landmark_new (core->inertial.T_world_from_body, core->calibration.T_body_from_cam,
+                        sighting->ray_cam, noise_cam, inverse_depth_pm, &model);
   pel_kalman_transform (&core->kalman, &model, core->kalman.count);
   self->landmarks[self->landmark_count++] =
-      (Landmark){ .id = features->items[feature].id,
-                  .feature = feature,
-                  .anchor_world_m = T.t_m,
-                  .ray_world = point.ray_cam,
-                  .across_world = { point.across[0], point.across[1] },
-                  .inverse_depth_pm = point.inverse_depth_pm };
+      (Landmark){ .id = features->items[feature].id, .feature = feature, .point = point };
 }
 
 /* Lowers each corner's score to what its distance from a taken one, and its age, allow. */

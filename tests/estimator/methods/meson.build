@@ -3,7 +3,7 @@ flight_dep = declare_dependency(
   dependencies: [devices_dep, test_support_dep],
 )
 
-foreach name, suite : {'vio': 'unit', 'accuracy': 'slow'}
+foreach name, suite : {'vio': 'unit', 'unscented': 'unit', 'ray-landmark': 'unit', 'accuracy': 'slow'}
   test(name,
     executable('test-' + name, 'test-@0@.c'.format(name), dependencies: flight_dep),
     suite: suite,
