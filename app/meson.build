@@ -1,8 +1,9 @@
 subdir('session')
+subdir('experiment')
 
 subdir('cli')
 pelorus_cli = executable('pelorus-cli', cli_sources,
-  dependencies: [session_dep, json_dep],
+  dependencies: [experiment_dep, session_dep, json_dep],
   install: true,
 )
 

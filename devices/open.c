@@ -3,13 +3,11 @@
 #include "devices/live/live.h"
 #include "devices/recordings/euroc.h"
 #include "devices/recordings/mcap-source.h"
-#include "devices/simulator/simulator.h"
+#include "devices/simulator/scenario-file.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
 #include <unistd.h>
-
-#define DEMO_PREFIX "demo:"
 
 /* A file that does not read as a rig is blamed as one only if its name says that it is. */
 static PelSource *
@@ -34,12 +32,14 @@ open_rig (const char *path, bool may_be_live, GError **error)
 static PelSource *
 open_location (const char *location, bool may_be_live, GCancellable *cancellable, GError **error)
 {
-  if (g_str_has_prefix (location, DEMO_PREFIX))
-    return pel_simulator_open_demo (location + strlen (DEMO_PREFIX), error);
+  if (g_str_has_prefix (location, PEL_DEMO_PREFIX))
+    return pel_simulator_open_demo (location + strlen (PEL_DEMO_PREFIX), error);
   if (access (location, R_OK) != 0)
     pel_format_fail_errno (error, location, _ ("Cannot open the recording"));
   else if (pel_mcap_source_matches (location))
     return pel_mcap_source_open (location, cancellable, error);
+  else if (pel_scenario_file_matches (location))
+    return pel_scenario_file_open_source (location, NULL, error);
   else if (g_file_test (location, G_FILE_TEST_IS_DIR))
     return pel_euroc_open (location, cancellable, error);
   else

@@ -31,8 +31,9 @@ pel_image_new (int width_px, int height_px)
 {
   Buffer *buffer = g_new0 (Buffer, 1);
   const ptrdiff_t stride = ((ptrdiff_t) width_px + ALIGNMENT - 1) / ALIGNMENT * ALIGNMENT;
-  buffer->image = (PelImage){ width_px, height_px, stride,
-                              g_aligned_alloc0 (1, stride * height_px + SLACK_BYTES, ALIGNMENT) };
+  buffer->image =
+      (PelImage){ width_px, height_px, stride,
+                  .pixels = g_aligned_alloc0 (1, stride * height_px + SLACK_BYTES, ALIGNMENT) };
   atomic_init (&buffer->references, 1);
   return &buffer->image;
 }
@@ -50,6 +51,7 @@ pel_image_unref (PelImage *image)
   Buffer *buffer = (Buffer *) image;
   if (atomic_fetch_sub (&buffer->references, 1) != 1)
     return;
+  g_clear_pointer (&image->features, g_free);
   PelImagePool *pool = g_steal_pointer (&buffer->pool);
   for (int i = 0; pool != NULL && buffer != NULL && i < POOL_SLOTS; i++)
     buffer = atomic_exchange (&pool->idle[i], buffer);

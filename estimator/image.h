@@ -1,6 +1,8 @@
 /* Reference-counted 8-bit grey images. Once shared, an image is never written. */
 #pragma once
 
+#include "estimator/feature.h"
+
 #include <glib.h>
 #include <stddef.h>
 #include <stdint.h>
@@ -9,6 +11,8 @@ typedef struct {
   int width_px, height_px;
   ptrdiff_t stride; /* bytes per row: a multiple of 32 */
   uint8_t *pixels;  /* 32-byte aligned, with 64 readable bytes after the last row */
+  /* What a simulator says is in it, in place of the front end; else NULL. Released with g_free. */
+  PelFeatures *features;
 } PelImage;
 
 /* Recycles buffers, because fresh pages are slow. Safe to use from any thread. */

@@ -28,9 +28,12 @@ typedef struct {
   bool (*run) (const char *operand, PelReport *report, GError **error);
   /* Instead of `run`, where `operand` names two arguments. */
   bool (*run_pair) (const char *first, const char *second, PelReport *report, GError **error);
+  /* Or this, which checks the number itself. The list ends with NULL. */
+  bool (*run_list) (const char *const *operands, PelReport *report, GError **error);
 } PelCommand;
 
 extern const PelCommand pel_command_allan, pel_command_check;
+extern const PelCommand pel_command_experiment;
 extern const PelCommand pel_command_devices, pel_command_serve;
 extern const PelCommand pel_command_convert;
 extern const PelCommand pel_command_info, pel_command_params, pel_command_record, pel_command_run;

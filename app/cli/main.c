@@ -7,9 +7,9 @@
 #include <stdio.h>
 
 static const PelCommand *const commands[] = {
-  &pel_command_run,   &pel_command_record, &pel_command_convert,
-  &pel_command_info,  &pel_command_serve,  &pel_command_devices,
-  &pel_command_check, &pel_command_allan,  &pel_command_params,
+  &pel_command_run,   &pel_command_record, &pel_command_experiment, &pel_command_convert,
+  &pel_command_info,  &pel_command_serve,  &pel_command_devices,    &pel_command_check,
+  &pel_command_allan, &pel_command_params,
 };
 
 static void
@@ -74,6 +74,10 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
     return true;
   }
 
+  if (command->run_list != NULL)
+    return command->run_list (operands != NULL ? (const char *const *) operands
+                                               : (const char *const[]){ NULL },
+                              report, error);
   const guint count = operands != NULL ? g_strv_length (operands) : 0;
   const guint wanted = command->run_pair != NULL ? 2 : command->operand != NULL;
   if (count < wanted)

@@ -5,6 +5,7 @@ cli_sources = files(
   'cli.c',
   'convert.c',
   'devices.c',
+  'experiment.c',
   'info.c',
   'main.c',
   'params.c',

@@ -4,7 +4,7 @@
 
 #include "devices/simulator/scenario-file.h"
 
-#define PEL_MAX_RUNS 100000
+#define PEL_MAX_RUNS 10000
 
 typedef struct PelOutcome PelOutcome;
 

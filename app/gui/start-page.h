@@ -7,8 +7,6 @@
 G_DECLARE_FINAL_TYPE (PelStartPage, pel_start_page, PEL, START_PAGE, AdwBin)
 
 /* With a demo's name, it makes a location. */
-#define PEL_DEMO_PREFIX "demo:"
-
 /* `paths` ends with NULL. */
 void pel_start_page_set_recent (PelStartPage *self, const char *const *paths);
 /* The rig file that the next source will use, or NULL. */

@@ -29,6 +29,7 @@ struct PelPipeline {
   int64_t newest_ns, newest_imu_ns;
   bool flushed;
   PelTotals totals;
+  PelFrameResult last;
 };
 
 static double
@@ -271,14 +272,16 @@ pel_pipeline_process (PelPipeline *pipeline)
   const double start_s = cpu_time_s ();
   int64_t needed_ns = frame->time_ns + pipeline->front_end_offset_ns;
   feed_front_end (pipeline, needed_ns, needed_ns + PEL_MAX_IMU_WAIT_NS);
-  const PelFeatures *features =
-      pel_front_end_process (pipeline->front_end, frame->time_ns, frame->image);
+  const PelFeatures *features = frame->image->features;
+  if (features == NULL)
+    features = pel_front_end_process (pipeline->front_end, frame->time_ns, frame->image);
 
   const double tracked_s = cpu_time_s ();
   needed_ns = estimator_needed_ns (pipeline, frame->time_ns);
   feed_estimator (pipeline, needed_ns, needed_ns + PEL_MAX_IMU_WAIT_NS);
   const PelEstimate *estimate = pel_estimator_add_frame (pipeline->estimator, features);
 
+  pipeline->last = (PelFrameResult){ features, estimate };
   pipeline->totals.filter_s += cpu_time_s () - tracked_s;
   pipeline->totals.frontend_s += tracked_s - start_s;
   PelSnapshot *snapshot = pel_history_add (pipeline->history, frame->image, features, estimate);
@@ -286,6 +289,12 @@ pel_pipeline_process (PelPipeline *pipeline)
   g_array_remove_index (pipeline->frames, 0);
   drop_used_samples (pipeline);
   return snapshot;
+}
+
+PelFrameResult
+pel_pipeline_last (const PelPipeline *pipeline)
+{
+  return pipeline->last;
 }
 
 const PelTotals *

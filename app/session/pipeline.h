@@ -21,6 +21,11 @@ typedef struct {
   double frontend_s, filter_s;           /* summed CPU time */
 } PelTotals;
 
+typedef struct {
+  const PelFeatures *features;
+  const PelEstimate *estimate;
+} PelFrameResult;
+
 /* The source's truth must outlive the pipeline. While the setup lacks something (see PelLack),
  * corners are tracked and nothing is estimated. */
 PelPipeline *pel_pipeline_new (const PelSourceInfo *info, const PelSetup *setup,
@@ -42,6 +47,8 @@ bool pel_pipeline_is_ready (const PelPipeline *pipeline, int64_t *time_ns);
 /* Processes the frame that is ready, and returns a new snapshot. */
 PelSnapshot *pel_pipeline_process (PelPipeline *pipeline);
 
+/* What the last snapshot was made from. Valid until the next pel_pipeline_process. */
+PelFrameResult pel_pipeline_last (const PelPipeline *pipeline);
 const PelTotals *pel_pipeline_totals (const PelPipeline *pipeline);
 const PelScore *pel_pipeline_score (const PelPipeline *pipeline);
 

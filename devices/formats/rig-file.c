@@ -3,6 +3,7 @@
 #include "devices/formats/atomic-file.h"
 #include "devices/formats/calibration-yaml.h"
 #include "devices/formats/rig-devices-yaml.h"
+#include "devices/formats/rig-file-yaml.h"
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
@@ -167,15 +168,19 @@ read_time_offset (PelYaml yaml, PelRig *rig, GError **error)
                                yaml.key, PEL_MAX_TIME_OFFSET_S));
 }
 
+bool
+pel_rig_read_calibration (PelYaml camera, PelRig *rig, GError **error)
+{
+  return read_lens (camera, rig, error)
+         && read_mounting (pel_yaml_get (camera, "mounting"), rig, error)
+         && read_time_offset (pel_yaml_get (camera, "time_offset_s"), rig, error);
+}
+
 static bool
 read_camera (PelYaml map, PelRig *rig, GError **error)
 {
-  static const char *const keys[] = { PEL_RIG_CAMERA_KEYS, "resolution",    "lens",
-                                      "intrinsics",        "distortion",    "field_of_view_deg",
-                                      "mounting",          "time_offset_s", NULL };
-  return pel_yaml_check_map (map, keys, error) && read_lens (map, rig, error)
-         && read_mounting (pel_yaml_get (map, "mounting"), rig, error)
-         && read_time_offset (pel_yaml_get (map, "time_offset_s"), rig, error);
+  static const char *const keys[] = { PEL_RIG_CAMERA_KEYS, PEL_RIG_CALIBRATION_KEYS, NULL };
+  return pel_yaml_check_map (map, keys, error) && pel_rig_read_calibration (map, rig, error);
 }
 
 static bool
@@ -248,18 +253,17 @@ read_parameters (PelYaml map, PelSettings *settings, GError **error)
   return true;
 }
 
-static PelRig *
-read_rig (PelYamlFile *file, const char *path, GError **error)
+PelRig *
+pel_rig_from_yaml (PelYaml root, GError **error)
 {
   static const char *const keys[] = { "version",  "camera",    "imu",        "sensors",
                                       "odometry", "estimator", "parameters", NULL };
-  const PelYaml root = pel_yaml_root (file);
   if (root.node == NULL) {
     pel_yaml_fail (root, error, _ ("The file is empty."));
     return NULL;
   }
   g_autoptr (PelRig) rig = g_new0 (PelRig, 1);
-  rig->path = g_strdup (path);
+  rig->path = g_strdup (pel_yaml_path (root));
   /* The version comes first: a newer file's unknown keys are not misspellings. */
   const bool ok = read_version (pel_yaml_get (root, "version"), error)
                   && pel_yaml_check_map (root, keys, error)
@@ -275,14 +279,14 @@ PelRig *
 pel_rig_load (const char *path, GError **error)
 {
   g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
-  return file != NULL ? read_rig (file, path, error) : NULL;
+  return file != NULL ? pel_rig_from_yaml (pel_yaml_root (file), error) : NULL;
 }
 
 PelRig *
 pel_rig_from_text (const char *text, const char *name, GError **error)
 {
   g_autoptr (PelYamlFile) file = pel_yaml_file_parse (text, name, error);
-  return file != NULL ? read_rig (file, name, error) : NULL;
+  return file != NULL ? pel_rig_from_yaml (pel_yaml_root (file), error) : NULL;
 }
 
 /* Writing. By hand, because libyaml's emitter cannot write the comments that explain the file. */

@@ -7,10 +7,12 @@
 #include <string.h>
 
 #define MAX_KEYS 1024
+#define MAX_MERGES 1024 /* aliases can make a map hold itself */
 
 struct PelYamlFile {
   char *path;
   yaml_document_t document;
+  int root; /* the index of its node */
 };
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (yaml_parser_t, yaml_parser_delete)
@@ -117,6 +119,7 @@ parse (const GString *text, const char *path, GError **error)
     return NULL;
   }
   file->path = g_strdup (path);
+  file->root = 1;
   return g_steal_pointer (&file);
 }
 
@@ -161,7 +164,8 @@ unless_null (const yaml_node_t *node)
 PelYaml
 pel_yaml_root (PelYamlFile *file)
 {
-  return (PelYaml){ file, unless_null (yaml_document_get_root_node (&file->document)), NULL, 0 };
+  return (PelYaml){ file, unless_null (yaml_document_get_node (&file->document, file->root)), NULL,
+                    0 };
 }
 
 const char *
@@ -310,4 +314,128 @@ pel_yaml_numbers (PelYaml yaml, int least, int most, double *values, GError **er
                         _ ("“%s” needs %s numbers in brackets, with decimal points and separated "
                            "by commas."),
                         yaml.key, wanted);
+}
+
+/* Overriding. Nodes are named by index, because adding one moves them all. */
+
+static int
+added (int index)
+{
+  if (index == 0)
+    g_error ("out of memory");
+  return index;
+}
+
+static void
+copy_node (yaml_document_t *to, const yaml_node_t *node)
+{
+  int index;
+  if (node->type == YAML_SCALAR_NODE) {
+    index = added (
+        yaml_document_add_scalar (to, NULL, node->data.scalar.value, -1, node->data.scalar.style));
+  } else if (node->type == YAML_SEQUENCE_NODE) {
+    index = added (yaml_document_add_sequence (to, NULL, YAML_ANY_SEQUENCE_STYLE));
+  } else {
+    index = added (yaml_document_add_mapping (to, NULL, YAML_ANY_MAPPING_STYLE));
+  }
+  yaml_document_get_node (to, index)->start_mark = node->start_mark;
+}
+
+static void
+copy_children (yaml_document_t *to, int index, const yaml_node_t *node)
+{
+  if (node->type == YAML_SEQUENCE_NODE)
+    for (const int *item = node->data.sequence.items.start; item < node->data.sequence.items.top;
+         item++)
+      added (yaml_document_append_sequence_item (to, index, *item));
+  if (node->type == YAML_MAPPING_NODE)
+    for (const yaml_node_pair_t *pair = node->data.mapping.pairs.start;
+         pair < node->data.mapping.pairs.top; pair++)
+      added (yaml_document_append_mapping_pair (to, index, pair->key, pair->value));
+}
+
+static PelYaml
+place_of (PelYamlFile *file, int index)
+{
+  return (PelYaml){ file, yaml_document_get_node (&file->document, index), "", 0 };
+}
+
+static bool
+can_merge (PelYaml base, PelYaml over)
+{
+  const yaml_node_t *old = pel_yaml_get (base, "kind").node,
+                    *new = pel_yaml_get (over, "kind").node;
+  return pel_yaml_is_map (base) && pel_yaml_is_map (over)
+         && MAX (pel_yaml_count (base), pel_yaml_count (over)) <= MAX_KEYS
+         && (old == NULL || new == NULL || g_strcmp0 (scalar_of (old), scalar_of (new)) == 0);
+}
+
+static yaml_node_pair_t *
+pairs_of (PelYamlFile *file, int map)
+{
+  return place_of (file, map).node->data.mapping.pairs.start;
+}
+
+static int
+merge (PelYamlFile *file, int base, int over, int *budget) /* NOLINT(misc-no-recursion) */
+{
+  yaml_document_t *document = &file->document;
+  if (--*budget < 0 || !can_merge (place_of (file, base), place_of (file, over)))
+    return over;
+  const int merged = added (yaml_document_add_mapping (document, NULL, YAML_ANY_MAPPING_STYLE));
+  const int kept = pel_yaml_count (place_of (file, base));
+  copy_children (document, merged, place_of (file, base).node);
+  for (int i = 0; i < pel_yaml_count (place_of (file, over)); i++) {
+    yaml_node_pair_t pair = pairs_of (file, over)[i];
+    const char *key = pel_yaml_at (place_of (file, over), i).key;
+    int j = 0;
+    while (j < kept && g_ascii_strcasecmp (pel_yaml_at (place_of (file, base), j).key, key) != 0)
+      j++;
+    if (j == kept) {
+      added (yaml_document_append_mapping_pair (document, merged, pair.key, pair.value));
+    } else {
+      pair.value = merge (file, pairs_of (file, base)[j].value, pair.value, budget);
+      pairs_of (file, merged)[j] = pair;
+    }
+  }
+  return merged;
+}
+
+/* A map of one entry, whose key is on the value's line. */
+static int
+wrap (yaml_document_t *document, const char *key, int value)
+{
+  const int map = added (yaml_document_add_mapping (document, NULL, YAML_ANY_MAPPING_STYLE));
+  const int name = added (yaml_document_add_scalar (document, NULL, (const yaml_char_t *) key, -1,
+                                                    YAML_PLAIN_SCALAR_STYLE));
+  yaml_document_get_node (document, name)->start_mark =
+      yaml_document_get_node (document, value)->start_mark;
+  yaml_document_get_node (document, map)->start_mark =
+      yaml_document_get_node (document, value)->start_mark;
+  added (yaml_document_append_mapping_pair (document, map, name, value));
+  return map;
+}
+
+PelYamlFile *
+pel_yaml_file_override (const PelYamlFile *file, const char *keys, PelYaml value)
+{
+  PelYamlFile *copy = g_new0 (PelYamlFile, 1);
+  copy->path = g_strdup (file->path);
+  copy->root = file->root;
+  added (yaml_document_initialize (&copy->document, NULL, NULL, NULL, true, true));
+  const yaml_node_t *nodes = file->document.nodes.start;
+  const int count = (int) (file->document.nodes.top - nodes);
+  for (int i = 0; i < count; i++)
+    copy_node (&copy->document, &nodes[i]);
+  for (int i = 0; i < count; i++)
+    copy_children (&copy->document, i + 1, &nodes[i]);
+  if (value.node == NULL)
+    return copy;
+
+  int over = (int) (value.node - value.file->document.nodes.start) + 1, budget = MAX_MERGES;
+  g_auto (GStrv) path = g_strsplit (keys, "/", PEL_MAX_YAML_DEPTH);
+  for (guint i = g_strv_length (path); i > 0; i--)
+    over = wrap (&copy->document, path[i - 1], over);
+  copy->root = merge (copy, copy->root, over, &budget);
+  return copy;
 }

@@ -24,6 +24,10 @@ typedef struct {
 PelYamlFile *pel_yaml_file_load (const char *path, GError **error);
 /* The same from UTF-8 text. `name` is for messages. */
 PelYamlFile *pel_yaml_file_parse (const char *text, const char *name, GError **error);
+/* A copy with `value` laid over the place that `keys` names, as "imu/rate_hz", or over the root for
+ * "". Maps are merged key by key, unless their `kind`s differ. `value` may be absent, and is from
+ * this file or one that it was copied from. Lines stay as they were. */
+PelYamlFile *pel_yaml_file_override (const PelYamlFile *file, const char *keys, PelYaml value);
 void pel_yaml_file_free (PelYamlFile *file);
 PelYaml pel_yaml_root (PelYamlFile *file);
 

@@ -20,6 +20,10 @@ bool pel_key_vec3 (PelYaml map, const char *key, double unit, Vec3 *value, GErro
 /* The index in a NULL-terminated list. */
 bool pel_key_choice (PelYaml map, const char *key, const char *const *choices, int *index,
                      GError **error);
+/* The same for a required value. */
+bool pel_key_choose (PelYaml yaml, const char *const *choices, int *index, GError **error);
+/* The key `period_s`, as pel_key_numbers reads it. */
+bool pel_key_periods (PelYaml map, int count, double *periods_s, GError **error);
 bool pel_key_switch (PelYaml map, const char *key, bool *value, GError **error);
 /* *text stays valid as long as the file. */
 bool pel_key_text (PelYaml map, const char *key, const char **text, GError **error);

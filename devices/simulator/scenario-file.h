@@ -32,9 +32,18 @@ PelScenarioFile *pel_scenario_file_load (const char *location, GError **error);
 PelScenarioFile *pel_scenario_file_parse (const char *text, const char *path, GError **error);
 void pel_scenario_file_free (PelScenarioFile *file);
 
+/* By its label or its name, in any letter case. */
+bool pel_variant_is_called (const PelVariant *variant, const char *name);
+/* The first that is so called. The error lists them all. */
+bool pel_scenario_file_find (const PelScenarioFile *file, const char *name, int *variant,
+                             GError **error);
+
+/* Loads a file and opens it for viewing, with its own seed. `variant` may be NULL. */
+PelSource *pel_scenario_file_open_source (const char *location, const char *variant,
+                                          GError **error);
 /* A simulator whose info.rig holds the estimator, parameters and priors. It does not refer to the
  * file. Variant -1 is the file without overrides. Unless for_viewing, the images of ideal features
- * are a single pixel. */
+ * are not drawn. */
 PelSource *pel_scenario_file_open (const PelScenarioFile *file, int variant, uint64_t seed,
                                    bool for_viewing, GError **error);
 

@@ -6,6 +6,7 @@
 
 #include <stdint.h>
 
+#define PEL_DEMO_PREFIX "demo:"
 #define PEL_MAX_RESTS 4
 /* The rig eases into and out of a span of special motion over this long, outside the span. Spans
  * of motion must be at least this far apart. */
@@ -64,7 +65,7 @@ typedef struct {
   PelGimbal gimbal;
 
   /* For pel_simulator_features. */
-  bool features_only;  /* nothing is rendered: image samples have a NULL image */
+  bool features_only;  /* nothing is rendered: images are NULL, or blank with ideal_features */
   bool ideal_features; /* each image carries these features, in place of the front end's */
   bool bare_features;  /* shuffled, and with new ids in every frame */
   double clutter;      /* the mean number of false detections per frame */
@@ -87,12 +88,13 @@ pel_span_contains (PelSpan span, double time_s)
 }
 
 typedef struct {
-  const char *name;            /* as in `demo:NAME` */
-  const char *label, *summary; /* untranslated */
-  PelScenario (*scenario) (void);
+  const char *name;               /* as in `demo:NAME` */
+  const char *label, *summary;    /* untranslated */
+  PelScenario (*scenario) (void); /* NULL for a scenario file */
+  const char *group;              /* untranslated; "" for none */
 } PelDemo;
 
-/* The first is the default. */
+/* The first is the default. Those without a group come first, and then each group together. */
 size_t pel_demo_count (void);
 const PelDemo *pel_demo_at (size_t index);
 /* The error for an unknown name lists the valid ones. */

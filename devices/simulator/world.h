@@ -20,6 +20,7 @@ typedef struct {
 
 struct PelWorld {
   GArray *points_m;   /* of Vec3: every feature, with the rectangles' corners and balls' centres */
+  GArray *dots_m;     /* of Vec3: the other points. pel_world_read fills it */
   GArray *rectangles; /* of PelRectangle: black, on white */
   GArray *balls;      /* of PelBall */
 };

@@ -1,0 +1,17 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<gresources>
+  <gresource prefix="/org/pelorus/Pelorus/scenarios">
+    <!-- Wu and Johnson -->
+
+    <!-- Taylor, Veth, Raquet and Miller -->
+
+    <!-- Langelaan and Rock -->
+
+    <!-- Camera-centric SLAM -->
+
+    <!-- Webb, Prazenica, Kurdila and Lind -->
+
+    <!-- Pelorus -->
+    <file>hall-consistency.yaml</file>
+  </gresource>
+</gresources>

@@ -1,0 +1,12 @@
+/* For files that hold a rig, or part of one, inside them. */
+#pragma once
+
+#include "devices/formats/rig-file.h"
+#include "devices/formats/yaml-file.h"
+
+#define PEL_RIG_CALIBRATION_KEYS                                                                   \
+  "resolution", "lens", "intrinsics", "distortion", "field_of_view_deg", "mounting", "time_offset_s"
+
+PelRig *pel_rig_from_yaml (PelYaml root, GError **error);
+/* Reads those keys of a `camera` section, and ignores any others. */
+bool pel_rig_read_calibration (PelYaml camera, PelRig *rig, GError **error);
