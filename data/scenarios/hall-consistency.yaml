@@ -3,14 +3,14 @@ summary: Whether the errors of vio are as large as it says, on ideal features
 group: Pelorus
 duration_s: 30
 features: {noise_px: 1, count: 100, loss: 0.01}
-priors:
-  start: {}
 rig:
   estimator: vio
+  parameters: {r.pixel_noise: 1}
 experiment:
   runs: 20
+  settle_s: 5
   variants:
-    - name: defaults
+    - name: with landmarks
     - name: no landmarks
       rig:
         parameters: {vio.landmarks: 0}
