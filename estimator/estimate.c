@@ -42,6 +42,16 @@ pel_cause_text (PelCause cause)
     [PEL_CAUSE_IMPLAUSIBLE] =
         N_ ("The estimate ran away. Check the calibration and the IMU's units."),
     [PEL_CAUSE_UNAIDED] = N_ ("Nothing corrects the IMU, so the pose drifts."),
+    [PEL_CAUSE_NO_KNOWN_POINTS] = N_ ("No points are known. Give a target or a map."),
+    [PEL_CAUSE_NO_TARGET] =
+        N_ ("The known points are not found. Bring four or more into view, and hold still."),
+    [PEL_CAUSE_TARGET_MISFIT] = N_ ("The corners do not fit the points. Check their positions, the "
+                                    "field of view, mounting and noise."),
+    [PEL_CAUSE_NO_MAGNETOMETER] =
+        N_ ("Magnetometer samples are missing. Check its link, or turn it off."),
+    [PEL_CAUSE_NO_EXTERNAL_POSE] =
+        N_ ("The external pose is missing. Check its link; going on without it needs an IMU."),
+    [PEL_CAUSE_HANDED_OVER] = N_ ("The external pose has stopped. Localising on the map so far."),
   };
   return cause == PEL_CAUSE_NONE ? "" : _ (texts[cause]);
 }

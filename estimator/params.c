@@ -7,6 +7,19 @@
 
 G_DEFINE_QUARK (pel_param_error, pel_param_error)
 
+static const struct PelParamChoice fov_axes[] = {
+  [PEL_FOV_NEITHER] = { "off", N_ ("Off") },
+  [PEL_FOV_HORIZONTAL] = { "horizontal", N_ ("Horizontal") },
+  [PEL_FOV_VERTICAL] = { "vertical", N_ ("Vertical") },
+  [PEL_FOV_BOTH] = { "both", N_ ("Both") },
+};
+
+static const struct PelParamChoice compasses[] = {
+  [PEL_COMPASS_OFF] = { "off", N_ ("Off") },
+  [PEL_COMPASS_KNOWN] = { "known", N_ ("North Known") },
+  [PEL_COMPASS_LEARNED] = { "learned", N_ ("North Learned") },
+};
+
 static const struct PelParamChoice detectors[] = {
   [PEL_DETECTOR_SHI_TOMASI] = { "shi-tomasi", N_ ("Shi-Tomasi") },
   [PEL_DETECTOR_HARRIS] = { "harris", N_ ("Harris") },
@@ -56,6 +69,10 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "q.start_accel_bias", N_("Accel. bias at start"), "m/s²",
     PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-5, 3, 0.1,
     .help = N_("Standard deviation of the accelerometer bias when the first state is given.") },
+  [PEL_PARAM_POINT_WALK] = {
+    "q.point_walk", N_("Point walk"), "m/√s",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-6, 1, 1e-4,
+    .help = N_("How fast a mapped point may seem to move. Higher values forget old sightings sooner.") },
 
   [PEL_PARAM_PIXEL_NOISE] = {
     "r.pixel_noise", N_("Corner noise"), "px",
@@ -65,6 +82,18 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "r.gate", N_("Gate"), "%",
     PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LINEAR, 50, 99.99, 95,
     .help = N_("Share of sound measurements that pass the chi-square test. Lower values reject more.") },
+  [PEL_PARAM_POSE_NOISE] = {
+    "r.pose_noise_m", N_("External position noise"), "m",
+    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LOG, 1e-5, 10, 0.002,
+    .help = N_("Standard deviation of the external pose's position, on each axis.") },
+  [PEL_PARAM_POSE_ANGLE_NOISE] = {
+    "r.pose_noise_deg", N_("External attitude noise"), "°",
+    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LOG, 1e-3, 10, 0.1,
+    .help = N_("Standard deviation of the external pose's attitude, about each axis.") },
+  [PEL_PARAM_HEADING_NOISE] = {
+    "r.heading_noise_deg", N_("Magnetic heading noise"), "°",
+    PEL_GROUP_MEASUREMENT_NOISE, PEL_SCALE_LOG, 0.05, 45, 3,
+    .help = N_("Standard deviation of the heading from one magnetometer sample.") },
 
   [PEL_PARAM_FOV_H] = {
     "camera.fov_h_deg", N_("Horizontal field of view"), "°",
@@ -78,6 +107,19 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "camera.time_offset_ms", N_("Time offset"), "ms",
     PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, -250, 250, NAN,
     .help = N_("Added to an image's stamp to give its time on the IMU's clock.") },
+  [PEL_PARAM_PAN] = {
+    "camera.pan_deg", N_("Pan"), "°",
+    PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, -180, 180, 0, true,
+    .help = N_("Turns the camera to its right, from its calibrated mounting.") },
+  [PEL_PARAM_TILT] = {
+    "camera.tilt_deg", N_("Tilt"), "°",
+    PEL_GROUP_CAMERA, PEL_SCALE_LINEAR, -180, 180, 0, true,
+    .help = N_("Turns the camera up, after the pan.") },
+  [PEL_PARAM_ESTIMATE_FOV] = {
+    "camera.estimate_fov", N_("Estimate field of view"), "",
+    PEL_GROUP_CAMERA, PEL_SCALE_CHOICE, 0, 3, PEL_FOV_NEITHER,
+    .help = N_("Refine these angles while running. To find both, the camera must also turn."),
+    .choices = fov_axes },
 
   [PEL_PARAM_GYRO_SCALE] = {
     "imu.gyro_scale", N_("Gyro scale"), "×",
@@ -171,6 +213,35 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "inverse_depth.first_depth_m", N_("First depth"), "m",
     PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.2, 2000, 3,
     .help = N_("Where new landmarks begin until the scene's depth is known. A third of it to infinity will do.") },
+  [PEL_PARAM_LOCALIZE_BIASES] = {
+    "localize.biases", N_("Estimate IMU biases"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Add gyro and accelerometer biases to the state. Without them, raise the noise factor.") },
+  [PEL_PARAM_COMPASS] = {
+    "localize.magnetometer", N_("Magnetometer"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_CHOICE, 0, 2, PEL_COMPASS_OFF,
+    .help = N_("Correct the heading with the magnetometer. North is given below, or learned from the points."),
+    .choices = compasses },
+  [PEL_PARAM_NORTH] = {
+    "localize.north_deg", N_("Magnetic north"), "°",
+    PEL_GROUP_FILTER, PEL_SCALE_LINEAR, -180, 180, 0,
+    .help = N_("Its direction in the points' frame, clockwise from +y seen from above.") },
+  [PEL_PARAM_MAP_NEW_POINTS] = {
+    "map.new_points", N_("Add new points"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Map corners that match no point so far. Turn it off to refine the guesses alone.") },
+  [PEL_PARAM_MAP_SIZE] = {
+    "map.size", N_("Map size"), "points",
+    PEL_GROUP_FILTER, PEL_SCALE_INTEGER, 4, 1024, 600,
+    .help = N_("Most points kept. In a full map, the least seen give way to new ones.") },
+  [PEL_PARAM_MAP_NEAREST] = {
+    "map.nearest_m", N_("Nearest range"), "m",
+    PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.05, 100, 0.5,
+    .help = N_("A new point is expected between this range and infinity.") },
+  [PEL_PARAM_MAP_GUESS_SIGMA] = {
+    "map.guess_sigma_m", N_("Doubt of guesses"), "m",
+    PEL_GROUP_FILTER, PEL_SCALE_LOG, 1e-3, 100, 0.1,
+    .help = N_("Standard deviation of guessed points that state none. Acts when the map begins.") },
 };
 /* clang-format on */
 

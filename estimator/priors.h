@@ -5,6 +5,7 @@
 
 #define PEL_MAX_KNOWN_POINTS 1024
 #define PEL_ORIGIN_SIZE 4096
+#define PEL_MAX_COORDINATE_M 1e7
 
 typedef struct {
   Vec3 position_world_m;

@@ -48,10 +48,22 @@ pel_settings_unset (PelSettings *settings, PelParamId id)
   settings->is_set[id] = false;
 }
 
+PelPose
+pel_settings_mounting (const PelSettings *settings)
+{
+  PelPose T = settings->calibration.T_body_from_cam;
+  const double pan_rad = pel_settings_get (settings, PEL_PARAM_PAN) * PEL_RAD_PER_DEG;
+  const double tilt_rad = pel_settings_get (settings, PEL_PARAM_TILT) * PEL_RAD_PER_DEG;
+  T.R = mat3_mul (T.R,
+                  mat3_mul (so3_exp ((Vec3){ 0, pan_rad, 0 }), so3_exp ((Vec3){ tilt_rad, 0, 0 })));
+  return T;
+}
+
 PelCalibration
 pel_settings_tuned_calibration (const PelSettings *settings)
 {
   PelCalibration tuned = settings->calibration;
+  tuned.T_body_from_cam = pel_settings_mounting (settings);
   if (settings->is_set[PEL_PARAM_FOV_H])
     pel_camera_set_fov_h (&tuned.camera, settings->value[PEL_PARAM_FOV_H] * PEL_RAD_PER_DEG);
   if (settings->is_set[PEL_PARAM_FOV_V])

@@ -38,7 +38,9 @@ double pel_settings_get (const PelSettings *settings, PelParamId id);
 void pel_settings_set (PelSettings *settings, PelParamId id, double value);
 void pel_settings_unset (PelSettings *settings, PelParamId id);
 
-/* The calibration with field of view, time offset, noise and noise factors applied. Estimators use
+/* The calibrated mounting, panned and tilted. */
+PelPose pel_settings_mounting (const PelSettings *settings);
+/* The calibration with pan, tilt, field of view, time offset and noise applied. Estimators use
  * this. The front end uses the untuned `calibration`, so that its output stays valid when these
  * are changed. */
 PelCalibration pel_settings_tuned_calibration (const PelSettings *settings);

@@ -38,21 +38,29 @@ pel_target_is_description (const char *text)
   return find_kind (text) >= 0;
 }
 
-/* Cuts a unit off the end of the text, and sets *unit_m if there was one. */
-static bool
-parse_length (char *text, double *unit_m, double *length_m)
+double
+pel_length_unit_m (const char *name)
 {
   static const struct {
     const char *name;
     double length_m;
   } units[] = { { "mm", 1e-3 }, { "cm", 1e-2 }, { "m", 1 }, { "in", 0.0254 }, { "ft", 0.3048 } };
-  g_strstrip (text);
   for (size_t i = 0; i < G_N_ELEMENTS (units); i++)
-    if (g_str_has_suffix (text, units[i].name)) {
-      text[strlen (text) - strlen (units[i].name)] = '\0';
-      *unit_m = units[i].length_m;
-      break;
-    }
+    if (g_str_equal (name, units[i].name))
+      return units[i].length_m;
+  return 0;
+}
+
+/* Cuts a unit off the end of the text, and sets *unit_m if there was one. */
+static bool
+parse_length (char *text, double *unit_m, double *length_m)
+{
+  char *unit = strchr (g_strstrip (text), '\0');
+  while (unit > text && g_ascii_isalpha (unit[-1]))
+    unit--;
+  if (*unit != '\0')
+    *unit_m = pel_length_unit_m (unit);
+  *unit = '\0';
   if (!pel_text_to_double (text, length_m))
     return false;
   *length_m *= *unit_m;

@@ -18,6 +18,9 @@ typedef struct {
   double gap;               /* between tags, as a fraction of one */
 } PelTarget;
 
+/* The length of mm, cm, m, in or ft; zero for anything else. */
+double pel_length_unit_m (const char *name);
+
 /* Whether the text begins like a description, and so is not a file's name. */
 bool pel_target_is_description (const char *text);
 /* Reads rectangle:0.711x0.559, chessboard:9x6:0.025 or aprilgrid:6x6:0.088:0.3. Lengths are in

@@ -1,6 +1,7 @@
 #include "app/cli/watch.h"
 #include "app/session/feeder.h"
 #include "app/session/live-run.h"
+#include "app/session/prior-options.h"
 #include "devices/formats/error.h"
 #include "devices/formats/results.h"
 #include "estimator/text.h"
@@ -16,6 +17,7 @@
 static struct {
   char *estimator, *rig, *start, *duration, *out;
   char **assignments;
+  PelPriorOptions priors;
 } options;
 
 /* clang-format off */
@@ -26,6 +28,7 @@ static const GOptionEntry entries[] = {
     N_("Lay this rig file over the source's own calibration"), N_("FILE") },
   { "set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.assignments,
     N_("Set a parameter, after the rig file; may be repeated"), N_("KEY=VALUE") },
+  PEL_PRIOR_OPTION_ENTRIES (options.priors),
   { "start", 0, 0, G_OPTION_ARG_FILENAME, &options.start,
     N_("Begin this many seconds into the source"), "S" },
   { "duration", 0, 0, G_OPTION_ARG_FILENAME, &options.duration,
@@ -144,7 +147,8 @@ static bool
 prepare (Run *run, const char *location, const Request *request, GError **error)
 {
   g_autoptr (PelRig) rig = NULL;
-  if (options.rig != NULL && (rig = pel_rig_load (options.rig, error)) == NULL)
+  if ((options.rig != NULL && (rig = pel_rig_load (options.rig, error)) == NULL)
+      || !pel_prior_options_apply (&options.priors, &rig, error))
     return false;
   run->source = pel_source_open (location, error);
   if (run->source == NULL)
@@ -289,6 +293,12 @@ report_json (const Run *run)
   double rmse_m;
   pel_report_number (report, "ate_rmse_m", pel_score_ate (score, &rmse_m) ? rmse_m : NAN);
   json_object_set_int_member (report->json, "ate_segments", pel_score_segment_count (score));
+  if (run->last != NULL) {
+    const PelCamera *camera = &run->last->calibration.camera;
+    json_object_set_int_member (report->json, "landmarks", run->last->now.state.landmark_count);
+    pel_report_number (report, "fov_h_deg", pel_camera_fov_h_rad (camera) / PEL_RAD_PER_DEG);
+    pel_report_number (report, "fov_v_deg", pel_camera_fov_v_rad (camera) / PEL_RAD_PER_DEG);
+  }
   pel_report_number (report, "frontend_ms", per_frame_ms (totals, totals->frontend_s));
   pel_report_number (report, "filter_ms", per_frame_ms (totals, totals->filter_s));
   json_object_set_string_member (
@@ -333,6 +343,11 @@ report_text (const Run *run)
     pel_report_line (report, _ ("Samples skipped"), "%lld", (long long) run->skipped);
   pel_report_line (report, _ ("At the end"), "%s%s%s", pel_health_label (state->health),
                    state->cause != PEL_CAUSE_NONE ? ". " : "", pel_cause_text (state->cause));
+  if (pel_method_uses (run->setup.method, PEL_PARAM_ESTIMATE_FOV)
+      && pel_settings_get (&run->setup.settings, PEL_PARAM_ESTIMATE_FOV) != PEL_FOV_NEITHER)
+    pel_report_line (report, _ ("Field of view"), "%.2f° × %.2f°",
+                     pel_camera_fov_h_rad (&run->last->calibration.camera) / PEL_RAD_PER_DEG,
+                     pel_camera_fov_v_rad (&run->last->calibration.camera) / PEL_RAD_PER_DEG);
   report_score (run);
   pel_report_line (report, _ ("CPU per frame"), _ ("%.2f ms front end, %.2f ms filter"),
                    per_frame_ms (totals, totals->frontend_s),

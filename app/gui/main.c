@@ -1,5 +1,7 @@
 #include "app/gui/application.h"
 
+#include "app/session/prior-options.h"
+
 #include <glib/gi18n-lib.h>
 #include <locale.h>
 #include <stdlib.h>
@@ -9,6 +11,7 @@
 typedef struct {
   char **sources;
   char *rig_path, *estimator;
+  PelPriorOptions priors;
   gboolean show_version;
 } Options;
 
@@ -18,6 +21,7 @@ options_clear (Options *options)
   g_strfreev (options->sources);
   g_free (options->rig_path);
   g_free (options->estimator);
+  pel_prior_options_clear (&options->priors);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Options, options_clear)
 
@@ -29,6 +33,7 @@ parse_options (Options *options, int argc, char **argv, GError **error)
       _ ("Take calibration and tuning from this rig file"), _ ("FILE") },
     { "estimator", 0, 0, G_OPTION_ARG_STRING, &options->estimator, _ ("Start with this estimator"),
       _ ("NAME") },
+    PEL_PRIOR_OPTION_ENTRIES (options->priors),
     { "version", 0, 0, G_OPTION_ARG_NONE, &options->show_version, _ ("Show the version"), NULL },
     { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->sources, NULL,
       _ ("[SOURCE]") },
@@ -82,6 +87,10 @@ main (int argc, char **argv)
       options.rig_path != NULL ? pel_rig_load (options.rig_path, &error) : NULL;
   if (error != NULL)
     return fail (EXIT_FAILURE, error->message);
+  if (!pel_prior_options_apply (&options.priors, &rig, &error))
+    return fail (error->domain == G_OPTION_ERROR || error->domain == PEL_PARAM_ERROR ? EXIT_USAGE
+                                                                                     : EXIT_FAILURE,
+                 error->message);
 
   if (!gtk_init_check ())
     return fail (EXIT_FAILURE,

@@ -6,11 +6,13 @@ session_sources = files(
   'live-worker.c',
   'pipeline.c',
   'preview.c',
+  'prior-options.c',
   'publish.c',
   'session-live.c',
   'session.c',
   'setup.c',
   'threads.c',
+  'truth-inputs.c',
   'worker.c',
 )
 session_deps = [devices_dep, dependency('threads')]

@@ -1,6 +1,7 @@
 #include "app/session/pipeline.h"
 
 #include "app/session/preview.h"
+#include "app/session/truth-inputs.h"
 #include "estimator/vision/front-end.h"
 
 #include <time.h>
@@ -17,6 +18,7 @@ typedef struct {
 struct PelPipeline {
   PelSetup setup;
   PelInputs inputs;
+  PelTruthInputs truth_inputs;
   int width_px, height_px; /* of the images; 0 before the first */
   bool is_preview;
   PelFrontEnd *front_end;
@@ -67,6 +69,7 @@ static void
 start (PelPipeline *pipeline)
 {
   pipeline->is_preview = needs_preview (pipeline);
+  pipeline->truth_inputs.has_frame = false;
   const PelSettings settings = settings_in_use (pipeline);
   const PelMethod *method = pipeline->is_preview ? &pel_method_preview : pipeline->setup.method;
   pipeline->front_end = pel_front_end_new (&settings);
@@ -91,6 +94,7 @@ pel_pipeline_new (const PelSourceInfo *info, const PelSetup *setup, PelHistoryLi
   *pipeline = (PelPipeline){
     .setup = *setup,
     .inputs = info->inputs,
+    .truth_inputs.truth = info->truth,
     .history = pel_history_new (info->truth, info->start_ns, limits),
     .frames = g_array_new (false, false, sizeof (PelSample)),
     .samples = g_array_new (false, false, sizeof (PelSample)),
@@ -164,7 +168,9 @@ feed_estimator (PelPipeline *pipeline, int64_t needed_ns, int64_t limit_ns)
 {
   const PelSample *sample;
   while ((sample = next_sample (pipeline, &pipeline->estimator_cursor, needed_ns, limit_ns))) {
-    pel_estimator_add_sample (pipeline->estimator, sample);
+    if (!pel_truth_inputs_replace (&pipeline->truth_inputs, &pipeline->setup.settings.priors,
+                                   sample))
+      pel_estimator_add_sample (pipeline->estimator, sample);
     pipeline->totals.imu_samples += sample->kind == PEL_SAMPLE_IMU;
   }
 }
@@ -279,6 +285,9 @@ pel_pipeline_process (PelPipeline *pipeline)
   const double tracked_s = cpu_time_s ();
   needed_ns = estimator_needed_ns (pipeline, frame->time_ns);
   feed_estimator (pipeline, needed_ns, needed_ns + PEL_MAX_IMU_WAIT_NS);
+  if (!pipeline->is_preview)
+    pel_truth_inputs_feed (&pipeline->truth_inputs, &pipeline->setup.settings, pipeline->estimator,
+                           frame->time_ns);
   const PelEstimate *estimate = pel_estimator_add_frame (pipeline->estimator, features);
 
   pipeline->last = (PelFrameResult){ features, estimate };

@@ -1,6 +1,8 @@
 /* The owner's side of a session: it leaves wishes for the worker, and reads its reports. */
 #include "app/session/session-private.h"
 
+#include "devices/formats/rig-priors.h"
+
 #include <string.h>
 
 /* A seek stops this short of the end, so that there is a frame to show. */
@@ -211,7 +213,8 @@ pel_session_check_method (PelSession *session, const PelMethod *method, GError *
 {
   const PelSourceInfo *info = pel_session_get_info (session);
   g_return_val_if_fail (info != NULL, false);
-  return pel_setup_check_inputs (info, method, error);
+  PEL_LOCKED (&session->monitor);
+  return pel_setup_check_inputs (info, method, &session->setup.settings.priors, error);
 }
 
 bool
@@ -221,7 +224,8 @@ pel_session_set_method (PelSession *session, const PelMethod *method)
   g_return_val_if_fail (session->source != NULL, false);
   if (method == session->setup.method)
     return true;
-  if (!pel_setup_check_inputs (&session->source->info, method, NULL))
+  if (!pel_setup_check_inputs (&session->source->info, method, &session->setup.settings.priors,
+                               NULL))
     return false;
   session->setup.method = method;
   session->setup.own_method = session->settings_changed = true;
@@ -246,6 +250,31 @@ pel_session_set_settings (PelSession *session, const PelSettings *settings)
   session->settings_changed = true;
 }
 
+/* Whether a run would begin alike with either. */
+static bool
+same_priors (const PelPriors *a, const PelPriors *b)
+{
+  g_autoptr (GString) a_text = g_string_new (NULL), b_text = g_string_new (NULL);
+  pel_rig_priors_write (a_text, a, NULL);
+  pel_rig_priors_write (b_text, b, NULL);
+  return g_string_equal (a_text, b_text);
+}
+
+bool
+pel_session_set_priors (PelSession *session, const PelPriors *priors, GError **error)
+{
+  PEL_LOCKED (&session->monitor);
+  g_return_val_if_fail (session->source != NULL, false);
+  PelSetup *setup = &session->setup;
+  if (!session->status.is_live
+      && !pel_setup_check_inputs (&session->source->info, setup->method, priors, error))
+    return false;
+  setup->settings.priors = *priors;
+  setup->own_points = setup->own_start = session->settings_changed = true;
+  pel_session_restart (session, session->from_ns);
+  return true;
+}
+
 static bool
 same_calibration (const PelCalibration *a, const PelCalibration *b)
 {
@@ -268,6 +297,7 @@ pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error)
   session->setup.own_method = old.own_method || rig->method != NULL;
   session->settings_changed = true;
   if (session->setup.method != old.method
+      || !same_priors (&session->setup.settings.priors, &old.settings.priors)
       || !same_calibration (&session->setup.settings.calibration, &old.settings.calibration))
     pel_session_restart (session, session->from_ns);
   pel_session_changed (session);

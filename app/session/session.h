@@ -124,6 +124,9 @@ bool pel_session_set_method (PelSession *session, const PelMethod *method);
 void pel_session_get_settings (PelSession *session, PelSettings *settings);
 /* Acts on the next frame. Change parameters this way, and the calibration with a rig. */
 void pel_session_set_settings (PelSession *session, const PelSettings *settings);
+/* Replaces what is known in advance, and starts the run again. Refuses, changing nothing, priors
+ * that need a truth which the source lacks, or that leave the method without its external pose. */
+bool pel_session_set_priors (PelSession *session, const PelPriors *priors, GError **error);
 /* Replaces the settings with the source's own under `rig`. If that changes the calibration or the
  * method, the run starts again. A rig that does not fit the source is refused, changing nothing.
  * Its devices are ignored. */

@@ -38,13 +38,37 @@ describe_missing_input (const char *missing, const PelMethod *method)
                           method->name);
 }
 
-bool
-pel_setup_check_inputs (const PelSourceInfo *info, const PelMethod *method, GError **error)
+static PelInputs
+with_truth_as_pose (PelInputs inputs, const PelPriors *priors)
 {
-  const char *missing = missing_input (info->inputs, method);
+  return priors->truth_as_pose_s > 0 ? inputs | PEL_INPUT (PEL_SAMPLE_POSE) : inputs;
+}
+
+static bool
+check_truth (const PelSourceInfo *info, const PelPriors *priors, GError **error)
+{
+  return info->truth != NULL || !(priors->wants_true_start || priors->truth_as_pose_s > 0)
+         || pel_format_fail (error, info->name, 0,
+                             _ ("The source has no truth to give a start or an external pose. Run "
+                                "it without asking for that."));
+}
+
+bool
+pel_setup_check_inputs (const PelSourceInfo *info, const PelMethod *method, const PelPriors *priors,
+                        GError **error)
+{
+  if (!check_truth (info, priors, error))
+    return false;
+  const char *missing = missing_input (with_truth_as_pose (info->inputs, priors), method);
   if (missing == NULL)
     return true;
   g_autofree char *message = describe_missing_input (missing, method);
+  if (info->truth != NULL
+      && missing_input (info->inputs | PEL_INPUT (PEL_SAMPLE_POSE), method) == NULL)
+    return pel_format_fail (
+        error, info->name, 0,
+        _ ("%s Its truth can stand in: use --truth-as-pose, or “Known in Advance” in the window."),
+        message);
   return pel_format_fail (error, info->name, 0, "%s", message);
 }
 
@@ -117,6 +141,7 @@ PelLack
 pel_setup_lack (const PelSetup *setup, PelInputs inputs, int width_px, int height_px,
                 char **message)
 {
+  inputs = with_truth_as_pose (inputs, &setup->settings.priors);
   const PelLack lack = find_lack (setup, inputs, width_px, height_px);
   if (message == NULL || lack == PEL_LACK_NOTHING)
     return lack;
@@ -145,6 +170,8 @@ pel_setup_override (PelSetup *setup, const PelRig *rig)
   pel_rig_overlay (rig, &setup->settings);
   setup->parts |= rig->parts;
   setup->own_parts |= rig->parts;
+  setup->own_points |= rig->settings.priors.point_count > 0;
+  setup->own_start |= rig->settings.priors.has_start || rig->settings.priors.wants_true_start;
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
     setup->own_params[id] |= rig->settings.is_set[id];
 }
@@ -170,6 +197,11 @@ pel_setup_follow (PelSetup *setup, const PelRig *recorded)
       rest.settings.is_set[id] = false;
     else
       pel_settings_unset (&setup->settings, id);
+  PelPriors *priors = &rest.settings.priors;
+  priors->point_count = setup->own_points ? 0 : priors->point_count;
+  priors->has_start &= !setup->own_start;
+  priors->wants_true_start = false; /* only the user may ask for the truth */
+  priors->truth_as_pose_s = 0;
   pel_rig_overlay (&rest, &setup->settings);
   setup->parts = setup->source_parts | recorded->parts | setup->own_parts;
   if (!setup->own_method && recorded->method != NULL)
@@ -222,7 +254,7 @@ is_calibrated_later (const PelSourceInfo *info)
 static bool
 check_fit (const PelSetup *setup, const PelSourceInfo *info, const PelRig *rig, GError **error)
 {
-  if (!pel_setup_check_inputs (info, setup->method, error))
+  if (!pel_setup_check_inputs (info, setup->method, &setup->settings.priors, error))
     return false;
   return (is_calibrated_later (info) && !(setup->own_parts & PEL_RIG_LENS))
          || (check_calibrated (info, setup, error)
@@ -241,7 +273,8 @@ pel_setup_resolve (PelSetup *setup, const PelSourceInfo *info, const PelRig *rig
   resolved.own_method = method != NULL;
   if (method != NULL)
     resolved.method = method;
-  if (!info->is_live && !check_fit (&resolved, info, rig, error))
+  if (!(info->is_live ? check_truth (info, &resolved.settings.priors, error)
+                      : check_fit (&resolved, info, rig, error)))
     return false;
   *setup = resolved;
   return true;

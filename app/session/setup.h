@@ -11,7 +11,7 @@ typedef struct {
   unsigned source_parts; /* of those, the ones that the source has from its start */
 
   /* What the user chose, which a recording's own changes leave alone. */
-  bool own_method;
+  bool own_method, own_points, own_start;
   unsigned own_parts;
   bool own_params[PEL_PARAM_COUNT];
 } PelSetup;
@@ -43,7 +43,9 @@ PelRig *pel_setup_to_rig (const PelSetup *setup);
  * it receives a new sentence with the remedy. */
 PelLack pel_setup_lack (const PelSetup *setup, PelInputs inputs, int width_px, int height_px,
                         char **message);
-bool pel_setup_check_inputs (const PelSourceInfo *info, const PelMethod *method, GError **error);
+/* Whether the source has what the method needs, and the truth if the priors ask for it. */
+bool pel_setup_check_inputs (const PelSourceInfo *info, const PelMethod *method,
+                             const PelPriors *priors, GError **error);
 /* Whether the calibration has the resolution of the source's images. */
 bool pel_setup_check_resolution (const PelSourceInfo *info, const PelRig *rig, GError **error);
 

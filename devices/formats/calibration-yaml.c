@@ -150,6 +150,43 @@ pel_yaml_position (PelYaml yaml, Vec3 *position_m, GError **error)
 }
 
 bool
+pel_yaml_attitude (PelYaml map, Mat3 *R, GError **error)
+{
+  const PelYaml angles = pel_yaml_get (map, "roll_pitch_yaw_deg");
+  if (!pel_yaml_check_either (map, "rotation", angles.key, error))
+    return false;
+  if (angles.node == NULL)
+    return pel_yaml_rotation (pel_yaml_get (map, "rotation"), R, error);
+  double angles_deg[3];
+  if (!pel_yaml_numbers (angles, 3, 3, angles_deg, error))
+    return false;
+  *R = so3_from_euler (vec3_scale (vec3_load (angles_deg), PEL_RAD_PER_DEG));
+  return true;
+}
+
+bool
+pel_yaml_world_vector (PelYaml yaml, Vec3 *vector, GError **error)
+{
+  double v[3] = { 0 };
+  if (yaml.node != NULL && !pel_yaml_numbers (yaml, 3, 3, v, error))
+    return false;
+  *vector = vec3_load (v);
+  return vec3_norm (*vector) < PEL_MAX_COORDINATE_M
+         || pel_yaml_fail (yaml, error, _ ("“%s” must be shorter than %g."), yaml.key,
+                           PEL_MAX_COORDINATE_M);
+}
+
+bool
+pel_yaml_world_pose (PelYaml map, PelPose *T, GError **error)
+{
+  *T = pel_pose_identity ();
+  const bool is_turned = pel_yaml_get (map, "rotation").node != NULL
+                         || pel_yaml_get (map, "roll_pitch_yaw_deg").node != NULL;
+  return pel_yaml_world_vector (pel_yaml_get (map, "position_m"), &T->t_m, error)
+         && (!is_turned || pel_yaml_attitude (map, &T->R, error));
+}
+
+bool
 pel_yaml_transform (PelYaml yaml, PelPose *T, GError **error)
 {
   double m[16];

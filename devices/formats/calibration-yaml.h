@@ -14,6 +14,13 @@ bool pel_yaml_distortion (PelYaml model, PelYaml coefficients, PelCamera *camera
 bool pel_yaml_rotation (PelYaml yaml, Mat3 *R, GError **error);
 /* Three numbers: a place on the rig. */
 bool pel_yaml_position (PelYaml yaml, Vec3 *position_m, GError **error);
+/* The `rotation` or `roll_pitch_yaw_deg` of a map. */
+bool pel_yaml_attitude (PelYaml map, Mat3 *R, GError **error);
+/* Three numbers anywhere in the world; zero if absent. */
+bool pel_yaml_world_vector (PelYaml yaml, Vec3 *vector, GError **error);
+/* A map's PEL_YAML_POSE_KEYS, each of which may be absent. */
+#define PEL_YAML_POSE_KEYS "rotation", "roll_pitch_yaw_deg", "position_m"
+bool pel_yaml_world_pose (PelYaml map, PelPose *T, GError **error);
 /* A 4×4 matrix, as rows or under `data`. */
 bool pel_yaml_transform (PelYaml yaml, PelPose *T, GError **error);
 /* Leaves *density alone if the value is absent. */

@@ -2,6 +2,7 @@
 
 #include "devices/formats/atomic-file.h"
 #include "devices/formats/error.h"
+#include "devices/formats/map-file.h"
 #include "devices/formats/stamp.h"
 
 #include <glib/gi18n-lib.h>
@@ -150,8 +151,11 @@ write_map (PelResults *results, const PelSnapshot *last, GError **error)
   g_string_printf (results->line,
                    "ply\nformat ascii 1.0\ncomment Landmarks in metres, z up\n"
                    "element vertex %zu\n"
-                   "property float x\nproperty float y\nproperty float z\n"
-                   "property float sigma\nproperty uint track\nend_header\n",
+                   "property double x\nproperty double y\nproperty double z\n"
+                   "property float sigma\nproperty uint track\n"
+                   "property float cov_xx\nproperty float cov_xy\nproperty float cov_xz\n"
+                   "property float cov_yy\nproperty float cov_yz\nproperty float cov_zz\n"
+                   "end_header\n",
                    count);
   bool ok = write_line (results, MAP, error);
   for (size_t i = 0; ok && i < count; i++) {
@@ -159,7 +163,12 @@ write_map (PelResults *results, const PelSnapshot *last, GError **error)
         i < retired ? pel_series_at (last->retired, i) : &last->landmarks[i - retired];
     append_vec3 (results->line, ' ', landmark->position_world_m);
     append_number (results->line, ' ', sqrt (mat3_trace (landmark->covariance_m2)));
-    g_string_append_printf (results->line, " %u\n", landmark->id);
+    g_string_append_printf (results->line, " %u", landmark->id);
+    double upper_m2[6];
+    pel_covariance_to_upper (landmark->covariance_m2, upper_m2);
+    for (size_t k = 0; k < G_N_ELEMENTS (upper_m2); k++)
+      append_number (results->line, ' ', upper_m2[k]);
+    g_string_append_c (results->line, '\n');
     ok = write_line (results, MAP, error);
   }
   return ok;

@@ -1,4 +1,5 @@
 #include "devices/formats/rig-devices-yaml.h"
+#include "devices/formats/yaml-write.h"
 
 #include <glib/gi18n-lib.h>
 #include <math.h>
@@ -197,41 +198,9 @@ pel_rig_devices_read (PelYaml root, PelRigDevices *devices, GError **error)
 /* Writing */
 
 static void
-write_quoted (GString *out, const char *text)
-{
-  g_autofree char *valid = g_utf8_make_valid (text, -1);
-  g_string_append_c (out, '"');
-  for (const char *c = valid; *c != '\0'; c = g_utf8_next_char (c)) {
-    const gunichar character = g_utf8_get_char (c);
-    if (character == '"' || character == '\\')
-      g_string_append_printf (out, "\\%c", *c);
-    else if (g_ascii_isprint (*c) || g_unichar_isalnum (character))
-      g_string_append_unichar (out, character);
-    else
-      g_string_append_printf (out, "\\U%08X", character);
-  }
-  g_string_append_c (out, '"');
-}
-
-static void
-write_string (GString *out, int indent, const char *key, const char *text)
-{
-  if (text == NULL)
-    return;
-  g_string_append_printf (out, "%*s", indent, "");
-  if (*key != '\0' && key[strspn (key, G_CSET_a_2_z G_CSET_DIGITS "_")] == '\0')
-    g_string_append (out, key);
-  else
-    write_quoted (out, key);
-  g_string_append (out, ": ");
-  write_quoted (out, text);
-  g_string_append_c (out, '\n');
-}
-
-static void
 write_link (GString *out, int indent, const char *port, int baud)
 {
-  write_string (out, indent, "port", port);
+  pel_yaml_write_text (out, indent, "port", port);
   if (baud != 0)
     g_string_append_printf (out, "%*sbaud: %d\n", indent, "", baud);
 }
@@ -239,15 +208,15 @@ write_link (GString *out, int indent, const char *port, int baud)
 void
 pel_rig_camera_write (GString *out, const PelRigCamera *camera)
 {
-  write_string (out, 2, "pipeline", camera->pipeline);
-  write_string (out, 2, "uri", camera->uri);
-  write_string (out, 2, "mode", camera->mode);
+  pel_yaml_write_text (out, 2, "pipeline", camera->pipeline);
+  pel_yaml_write_text (out, 2, "uri", camera->uri);
+  pel_yaml_write_text (out, 2, "mode", camera->mode);
 }
 
 void
 pel_rig_sensor_write (GString *out, const PelRigSensor *sensor, int indent)
 {
-  write_string (out, indent, "protocol", sensor->protocol);
+  pel_yaml_write_text (out, indent, "protocol", sensor->protocol);
   write_link (out, indent, sensor->port, sensor->baud);
   if (sensor->pose_is_input)
     g_string_append_printf (out, "%*spose: input\n", indent, "");
@@ -256,7 +225,7 @@ pel_rig_sensor_write (GString *out, const PelRigSensor *sensor, int indent)
       g_string_append_printf (out, "%*soptions:\n", indent, "");
     g_auto (GStrv) sides = g_strsplit (sensor->options[i], "=", 2);
     if (sides[0] != NULL)
-      write_string (out, indent + 2, sides[0], sides[1]);
+      pel_yaml_write_text (out, indent + 2, sides[0], sides[1]);
   }
 }
 

@@ -4,6 +4,8 @@
 #include "devices/formats/calibration-yaml.h"
 #include "devices/formats/rig-devices-yaml.h"
 #include "devices/formats/rig-file-yaml.h"
+#include "devices/formats/rig-priors.h"
+#include "devices/formats/yaml-write.h"
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
@@ -66,6 +68,7 @@ pel_rig_overlay (const PelRig *rig, PelSettings *settings)
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
     if (rig->settings.is_set[id])
       pel_settings_set (settings, id, rig->settings.value[id]);
+  pel_priors_overlay (&rig->settings.priors, &settings->priors);
 }
 
 /* Reading */
@@ -136,23 +139,14 @@ read_lens (PelYaml map, PelRig *rig, GError **error)
 static bool
 read_mounting (PelYaml map, PelRig *rig, GError **error)
 {
-  static const char *const keys[] = { "rotation", "roll_pitch_yaw_deg", "position_m", NULL };
+  static const char *const keys[] = { PEL_YAML_POSE_KEYS, NULL };
   if (map.node == NULL)
     return true;
   rig->parts |= PEL_RIG_MOUNTING;
   PelPose *T = &rig->settings.calibration.T_body_from_cam;
-  if (!pel_yaml_check_map (map, keys, error)
-      || !pel_yaml_check_either (map, "rotation", "roll_pitch_yaw_deg", error)
-      || !pel_yaml_position (pel_yaml_get (map, "position_m"), &T->t_m, error))
-    return false;
-  const PelYaml angles = pel_yaml_get (map, "roll_pitch_yaw_deg");
-  if (angles.node == NULL)
-    return pel_yaml_rotation (pel_yaml_get (map, "rotation"), &T->R, error);
-  double angles_deg[3];
-  if (!pel_yaml_numbers (angles, 3, 3, angles_deg, error))
-    return false;
-  T->R = so3_from_euler (vec3_scale (vec3_load (angles_deg), PEL_RAD_PER_DEG));
-  return true;
+  return pel_yaml_check_map (map, keys, error)
+         && pel_yaml_position (pel_yaml_get (map, "position_m"), &T->t_m, error)
+         && pel_yaml_attitude (map, &T->R, error);
 }
 
 static bool
@@ -253,11 +247,11 @@ read_parameters (PelYaml map, PelSettings *settings, GError **error)
   return true;
 }
 
-PelRig *
-pel_rig_from_yaml (PelYaml root, GError **error)
+static PelRig *
+read_rig (PelYaml root, const char *folder, GError **error)
 {
-  static const char *const keys[] = { "version",  "camera",    "imu",        "sensors",
-                                      "odometry", "estimator", "parameters", NULL };
+  static const char *const keys[] = { "version", "camera",    "imu",        "sensors", "odometry",
+                                      "known",   "estimator", "parameters", NULL };
   if (root.node == NULL) {
     pel_yaml_fail (root, error, _ ("The file is empty."));
     return NULL;
@@ -265,14 +259,29 @@ pel_rig_from_yaml (PelYaml root, GError **error)
   g_autoptr (PelRig) rig = g_new0 (PelRig, 1);
   rig->path = g_strdup (pel_yaml_path (root));
   /* The version comes first: a newer file's unknown keys are not misspellings. */
-  const bool ok = read_version (pel_yaml_get (root, "version"), error)
-                  && pel_yaml_check_map (root, keys, error)
-                  && read_camera (pel_yaml_get (root, "camera"), rig, error)
-                  && read_imu (pel_yaml_get (root, "imu"), rig, error)
-                  && pel_rig_devices_read (root, &rig->devices, error)
-                  && read_method (pel_yaml_get (root, "estimator"), rig, error)
-                  && read_parameters (pel_yaml_get (root, "parameters"), &rig->settings, error);
+  const bool ok =
+      read_version (pel_yaml_get (root, "version"), error) && pel_yaml_check_map (root, keys, error)
+      && read_camera (pel_yaml_get (root, "camera"), rig, error)
+      && read_imu (pel_yaml_get (root, "imu"), rig, error)
+      && pel_rig_devices_read (root, &rig->devices, error)
+      && pel_rig_priors_read (pel_yaml_get (root, "known"), folder, &rig->settings.priors, error)
+      && read_method (pel_yaml_get (root, "estimator"), rig, error)
+      && read_parameters (pel_yaml_get (root, "parameters"), &rig->settings, error);
   return ok ? g_steal_pointer (&rig) : NULL;
+}
+
+static char *
+folder_of (const char *path)
+{
+  g_autofree char *whole = g_canonicalize_filename (path, NULL);
+  return g_path_get_dirname (whole);
+}
+
+PelRig *
+pel_rig_from_yaml (PelYaml root, GError **error)
+{
+  g_autofree char *folder = folder_of (pel_yaml_path (root));
+  return read_rig (root, folder, error);
 }
 
 PelRig *
@@ -286,20 +295,10 @@ PelRig *
 pel_rig_from_text (const char *text, const char *name, GError **error)
 {
   g_autoptr (PelYamlFile) file = pel_yaml_file_parse (text, name, error);
-  return file != NULL ? pel_rig_from_yaml (pel_yaml_root (file), error) : NULL;
+  return file != NULL ? read_rig (pel_yaml_root (file), NULL, error) : NULL;
 }
 
-/* Writing. By hand, because libyaml's emitter cannot write the comments that explain the file. */
-
-static void
-write_list (GString *out, const char *before, const double *values, int count, const char *after)
-{
-  char text[G_ASCII_DTOSTR_BUF_SIZE];
-  g_string_append_printf (out, "%s[", before);
-  for (int i = 0; i < count; i++)
-    g_string_append_printf (out, "%s%s", i > 0 ? ", " : "", pel_text_from_double (text, values[i]));
-  g_string_append_printf (out, "]%s\n", after);
-}
+/* Writing */
 
 static void
 write_lens (GString *out, const PelCamera *camera)
@@ -307,11 +306,11 @@ write_lens (GString *out, const PelCamera *camera)
   g_string_append_printf (out, "  resolution: [%d, %d]\n  lens: %s\n", camera->width_px,
                           camera->height_px, pel_lens_name (camera->lens));
   const double intrinsics[] = { camera->fx_px, camera->fy_px, camera->cx_px, camera->cy_px };
-  write_list (out, "  intrinsics: ", intrinsics, 4, "  # fx, fy, cx, cy in pixels");
+  pel_yaml_write_list (out, "  intrinsics: ", intrinsics, 4, "  # fx, fy, cx, cy in pixels");
   if (camera->lens == PEL_LENS_RADTAN)
-    write_list (out, "  distortion: ", camera->distortion, 5, "  # k1, k2, p1, p2, k3");
+    pel_yaml_write_list (out, "  distortion: ", camera->distortion, 5, "  # k1, k2, p1, p2, k3");
   if (camera->lens == PEL_LENS_EQUIDISTANT)
-    write_list (out, "  distortion: ", camera->distortion, 4, "  # k1, k2, k3, k4");
+    pel_yaml_write_list (out, "  distortion: ", camera->distortion, 4, "  # k1, k2, k3, k4");
 }
 
 static void
@@ -325,10 +324,10 @@ write_camera (GString *out, const PelRig *rig)
     g_string_append (out, "  mounting:  # p_imu = rotation * p_camera + position_m\n"
                           "    rotation:\n");
     for (int row = 0; row < 3; row++)
-      write_list (out, "      - ", calibration->T_body_from_cam.R.m[row], 3, "");
+      pel_yaml_write_list (out, "      - ", calibration->T_body_from_cam.R.m[row], 3, "");
     double position_m[3];
     vec3_store (position_m, calibration->T_body_from_cam.t_m);
-    write_list (out, "    position_m: ", position_m, 3, "");
+    pel_yaml_write_list (out, "    position_m: ", position_m, 3, "");
   }
   char text[G_ASCII_DTOSTR_BUF_SIZE];
   if (rig->parts & PEL_RIG_TIME_OFFSET)
@@ -370,24 +369,32 @@ write_section (GString *out, const char *key, void (*write) (GString *, const Pe
     g_string_append_printf (out, "%s:\n%s", key, body->str);
 }
 
-GString *
-pel_rig_to_text (const PelRig *rig)
+static GString *
+write_rig (const PelRig *rig, const char *folder)
 {
   GString *out = g_string_new ("# A Pelorus rig. Every part is optional.\n");
   g_string_append_printf (out, "version: %d\n", PEL_RIG_VERSION);
   write_section (out, "camera", write_camera, rig);
   write_section (out, "imu", write_imu, rig);
   pel_rig_extras_write (out, &rig->devices);
+  pel_rig_priors_write (out, &rig->settings.priors, folder);
   if (rig->method != NULL)
     g_string_append_printf (out, "estimator: %s\n", rig->method->name);
   write_section (out, "parameters", write_parameters, rig);
   return out;
 }
 
+GString *
+pel_rig_to_text (const PelRig *rig)
+{
+  return write_rig (rig, NULL);
+}
+
 bool
 pel_rig_save (const PelRig *rig, const char *path, GError **error)
 {
-  g_autoptr (GString) out = pel_rig_to_text (rig);
+  g_autofree char *folder = folder_of (path);
+  g_autoptr (GString) out = write_rig (rig, folder);
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);
   return file != NULL && pel_atomic_file_write (file, out, error)
          && pel_atomic_file_commit (file, error);

@@ -37,7 +37,7 @@ void pel_rig_free (PelRig *rig);
 PelRig *pel_rig_load (const char *path, GError **error);
 /* Replaces the file atomically. Loading it gives the same numbers, bit for bit. */
 bool pel_rig_save (const PelRig *rig, const char *path, GError **error);
-/* The same two without a file. `name` is for messages. */
+/* The same two without a file, and naming none. `name` is for messages. */
 PelRig *pel_rig_from_text (const char *text, const char *name, GError **error);
 GString *pel_rig_to_text (const PelRig *rig);
 

@@ -299,6 +299,18 @@ pel_table_line (const PelTable *table)
 }
 
 bool
+pel_table_is_headed (const PelTable *table)
+{
+  return table->header.named_count == table->column_count;
+}
+
+int
+pel_table_field_count (const PelTable *table)
+{
+  return (int) table->fields->len;
+}
+
+bool
 pel_table_row_is_open (const PelTable *table)
 {
   return pel_text_reader_line_is_open (table->reader);

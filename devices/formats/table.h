@@ -25,6 +25,9 @@ void pel_table_free (PelTable *table);
 PelRead pel_table_next (PelTable *table, GError **error);
 const char *pel_table_path (const PelTable *table);
 int64_t pel_table_line (const PelTable *table);
+/* Whether a header names every column, and how many fields the present row has. */
+bool pel_table_is_headed (const PelTable *table);
+int pel_table_field_count (const PelTable *table);
 /* Whether the file ends in the present row, without a line ending. */
 bool pel_table_row_is_open (const PelTable *table);
 /* What the heading has in brackets, in lower case; else "". */

@@ -9,11 +9,13 @@ estimator_sources += files(
   'kalman-inertial.c',
   'keyframe.c',
   'row-kernels.c',
+  'sighting.c',
   'stillness.c',
   'window.c',
   'start/adjustment.c',
   'start/first-guess.c',
   'start/moving-start.c',
+  'start/pose-search.c',
   'start/starter.c',
   'start/watch.c',
 )

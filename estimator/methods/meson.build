@@ -1,5 +1,12 @@
 estimator_sources += files(
   'imu-only.c',
+  'known-points/corners.c',
+  'known-points/localize.c',
+  'known-points/map.c',
+  'known-points/navigator.c',
+  'known-points/survey.c',
+  'known-points/survey-point.c',
+  'known-points/tuning.c',
   'methods.c',
   'unscented/core.c',
   'unscented/epipolar.c',

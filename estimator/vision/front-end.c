@@ -90,6 +90,7 @@ void
 pel_front_end_configure (PelFrontEnd *front_end, const PelSettings *settings)
 {
   front_end->settings = *settings;
+  front_end->settings.calibration.T_body_from_cam = pel_settings_mounting (settings);
   while (front_end->anchor_count < wanted_count (front_end))
     front_end->tracks[front_end->anchor_count++].anchor =
         g_aligned_alloc0 (1, sizeof (PelAnchor), _Alignof(PelAnchor));
