@@ -45,7 +45,8 @@ test_contents (void)
   g_autofree char *trajectory = test_read ("new/out/trajectory.tum");
   g_assert_cmpstr (trajectory, ==, "1400000000.123456789 1 2 3.5 0 0 0.6 0.8\n");
   g_autofree char *map = test_read ("new/out/map.ply");
-  test_assert_mentions (map, "element vertex 2\n*end_header\n1 2 3 3 7\n-0.5 0 0 0.5 9\n");
+  test_assert_mentions (map,
+                        "element vertex 2\n*end_header\n1 2 3 3 7 1 0 0 4 0 4\n-0.5 0 0 0.5 9 *");
   g_autofree char *states = test_read ("new/out/states.csv");
   g_auto (GStrv) lines = g_strsplit (states, "\n", -1);
   g_assert_cmpstr (field (lines, 1, "health"), ==, "starting");
