@@ -9,16 +9,21 @@
 #include <string.h>
 #include <unistd.h>
 
-/* A file that does not read as a rig is blamed as one only if its name says that it is. */
+/* Only a file named as a rig is connected: a rig can hold a pipeline, and opening what looks like a
+ * recording must never run one. */
 static PelSource *
 open_rig (const char *path, bool may_be_live, GError **error)
 {
   g_autofree char *name = g_ascii_strdown (path, -1);
   const bool is_yaml = g_str_has_suffix (name, ".yaml") || g_str_has_suffix (name, ".yml");
   g_autoptr (PelRig) rig = pel_rig_load (path, is_yaml ? error : NULL);
-  if (rig != NULL && may_be_live)
+  if (rig != NULL && may_be_live && is_yaml)
     return pel_live_open (rig, error);
-  if (rig != NULL)
+  if (rig != NULL && may_be_live)
+    pel_format_fail (error, path, 0,
+                     _ ("This is a rig file, not a recording. To connect to its devices, give it a "
+                        "name that ends in .yaml."));
+  else if (rig != NULL)
     pel_format_fail (
         error, path, 0,
         _ ("This is a rig file, not a recording. “pelorus-cli record” records a rig."));

@@ -15,6 +15,7 @@ estimator_sources = files(
   'math/stats.c',
 )
 estimator_kernel_libraries = [] # built for one instruction set, and chosen at run time
+subdir('calibration')
 subdir('diagnosis')
 subdir('evaluation')
 subdir('filter')
@@ -24,6 +25,7 @@ subdir('vision')
 estimator_deps = [
   glib_dep,
   math_dep,
+  dependency('apriltag', include_type: 'system'),
   dependency('lapacke', include_type: 'system'),
   dependency('openblas', include_type: 'system'),
 ]

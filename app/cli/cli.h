@@ -32,7 +32,8 @@ typedef struct {
   bool (*run_list) (const char *const *operands, PelReport *report, GError **error);
 } PelCommand;
 
-extern const PelCommand pel_command_allan, pel_command_check;
+extern const PelCommand pel_command_allan, pel_command_calibrate, pel_command_check,
+    pel_command_target;
 extern const PelCommand pel_command_experiment;
 extern const PelCommand pel_command_devices, pel_command_serve;
 extern const PelCommand pel_command_convert;

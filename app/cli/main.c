@@ -7,9 +7,9 @@
 #include <stdio.h>
 
 static const PelCommand *const commands[] = {
-  &pel_command_run,   &pel_command_record, &pel_command_experiment, &pel_command_convert,
-  &pel_command_info,  &pel_command_serve,  &pel_command_devices,    &pel_command_check,
-  &pel_command_allan, &pel_command_params,
+  &pel_command_run,    &pel_command_record, &pel_command_experiment, &pel_command_convert,
+  &pel_command_info,   &pel_command_serve,  &pel_command_devices,    &pel_command_calibrate,
+  &pel_command_target, &pel_command_check,  &pel_command_allan,      &pel_command_params,
 };
 
 static void
@@ -19,7 +19,7 @@ describe_commands (GString *text)
                             "Estimates the motion of a camera-IMU rig.\n\nCommands:\n"));
   for (size_t i = 0; i < G_N_ELEMENTS (commands); i++) {
     g_autofree char *usage = g_strjoin (" ", commands[i]->name, commands[i]->operand, NULL);
-    g_string_append_printf (text, "  %-20s%s\n", usage, _ (commands[i]->summary));
+    g_string_append_printf (text, "  %-28s%s\n", usage, _ (commands[i]->summary));
   }
   g_string_append (text, _ ("\nOptions:\n"
                             "  --json        Print the result as one JSON object\n"

@@ -1,6 +1,7 @@
 json_dep = dependency('json-glib-1.0', include_type: 'system')
 cli_sources = files(
   'allan.c',
+  'calibrate.c',
   'check.c',
   'cli.c',
   'convert.c',
@@ -13,5 +14,6 @@ cli_sources = files(
   'reading.c',
   'run.c',
   'serve.c',
+  'target.c',
   'watch.c',
 )

@@ -172,21 +172,21 @@ pel_map_load (const char *path, PelPriors *priors, GError **error)
   return true;
 }
 
+/* Takes each target of a description or file in turn. */
+typedef bool (*TargetFunc) (const PelTarget *target, PelPose T_world_from_target, void *data,
+                            GError **error);
+
 static bool
-add_target (const char *description, PelPose T_world_from_target, PelPriors *priors, GError **error)
+read_description (const char *description, PelPose T_world_from_target, TargetFunc take, void *data,
+                  GError **error)
 {
   PelTarget target;
-  if (!pel_target_parse (description, &target, error))
-    return false;
-  if (pel_target_add_points (&target, T_world_from_target, priors))
-    return true;
-  g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_VALUE,
-               _ ("The target has more than %d corners. Use a smaller one."), PEL_MAX_KNOWN_POINTS);
-  return false;
+  return pel_target_parse (description, &target, error)
+         && take (&target, T_world_from_target, data, error);
 }
 
 static bool
-read_placed_target (PelYaml entry, PelPriors *priors, GError **error)
+read_placed_target (PelYaml entry, TargetFunc take, void *data, GError **error)
 {
   static const char *const keys[] = { "target", PEL_YAML_POSE_KEYS, NULL };
   const PelYaml shape = pel_yaml_is_map (entry) ? pel_yaml_get (entry, "target") : entry;
@@ -198,12 +198,12 @@ read_placed_target (PelYaml entry, PelPriors *priors, GError **error)
   const char *description = pel_yaml_text (shape, error);
   g_autoptr (GError) cause = NULL;
   return description != NULL
-         && (add_target (description, T_world_from_target, priors, &cause)
+         && (read_description (description, T_world_from_target, take, data, &cause)
              || pel_yaml_fail (shape, error, "%s", cause->message));
 }
 
 static bool
-read_target_file (const char *path, PelPriors *priors, GError **error)
+read_target_file (const char *path, TargetFunc take, void *data, GError **error)
 {
   static const char *const keys[] = { "targets", NULL };
   g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
@@ -215,24 +215,64 @@ read_target_file (const char *path, PelPriors *priors, GError **error)
         list, error,
         _ ("“targets” must be a list, with entries like “- target: rectangle:0.711x0.559”."));
   for (int i = 0; i < pel_yaml_count (list); i++)
-    if (!read_placed_target (pel_yaml_at (list, i), priors, error))
+    if (!read_placed_target (pel_yaml_at (list, i), take, data, error))
       return false;
   return true;
+}
+
+/* A misspelt description is better told so than that there is no such file. */
+static bool
+is_target_path (const char *text)
+{
+  return !pel_target_is_description (text)
+         && (strchr (text, ':') == NULL || g_file_test (text, G_FILE_TEST_EXISTS));
+}
+
+static bool
+read_targets (const char *description_or_path, TargetFunc take, void *data, GError **error)
+{
+  return is_target_path (description_or_path)
+             ? read_target_file (description_or_path, take, data, error)
+             : read_description (description_or_path, pel_pose_identity (), take, data, error);
+}
+
+static bool
+take_points (const PelTarget *target, PelPose T_world_from_target, void *priors, GError **error)
+{
+  if (pel_target_add_points (target, T_world_from_target, priors))
+    return true;
+  g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_VALUE,
+               _ ("The target has more than %d corners. Use a smaller one."), PEL_MAX_KNOWN_POINTS);
+  return false;
 }
 
 bool
 pel_target_load (const char *description_or_path, PelPriors *priors, GError **error)
 {
-  /* A misspelt description is better told so than that there is no such file. */
-  const bool is_path = !pel_target_is_description (description_or_path)
-                       && (strchr (description_or_path, ':') == NULL
-                           || g_file_test (description_or_path, G_FILE_TEST_EXISTS));
   g_autofree PelPriors *loaded = g_new0 (PelPriors, 1);
-  if (!(is_path ? read_target_file (description_or_path, loaded, error)
-                : add_target (description_or_path, pel_pose_identity (), loaded, error)))
+  if (!read_targets (description_or_path, take_points, loaded, error))
     return false;
   loaded->is_target = true;
-  set_origin (loaded, description_or_path, is_path);
+  set_origin (loaded, description_or_path, is_target_path (description_or_path));
   pel_priors_copy_points (priors, loaded);
   return true;
+}
+
+static bool
+take_only (const PelTarget *target, PelPose T_world_from_target, void *data, GError **error)
+{
+  PelTarget *only = data;
+  const bool is_first = only->columns == 0;
+  *only = *target;
+  if (!is_first)
+    g_set_error_literal (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_VALUE,
+                         _ ("This needs a single target. Remove the others."));
+  return is_first;
+}
+
+bool
+pel_target_load_one (const char *description_or_path, PelTarget *target, GError **error)
+{
+  *target = (PelTarget){ 0 };
+  return read_targets (description_or_path, take_only, target, error);
 }

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "devices/formats/error.h"
-#include "estimator/priors.h"
+#include "estimator/target.h"
 
 /* Reads a CSV or a PLY, whatever its name. Of more than PEL_MAX_KNOWN_POINTS the surest are kept,
  * if the file says which those are. */
@@ -11,6 +11,8 @@ bool pel_map_load (const char *path, PelPriors *priors, GError **error);
 /* Takes a description (see pel_target_parse), which lies on the floor at the origin, or the path of
  * a target file. */
 bool pel_target_load (const char *description_or_path, PelPriors *priors, GError **error);
+/* The same for a single target, whose place does not matter. */
+bool pel_target_load_one (const char *description_or_path, PelTarget *target, GError **error);
 
 /* Whether the point is near enough to be real, and its covariance is one. */
 bool pel_known_point_is_sound (const PelKnownPoint *point);
