@@ -193,6 +193,10 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
     .help = N_("Refine the focal lengths, principal point and distortion while running.") },
 
+  [PEL_PARAM_RESTART_WHEN_LOST] = {
+    "filter.restart", N_("Restart when lost"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Turn off to watch a filter diverge. It then goes on as Degraded while its numbers are finite.") },
   [PEL_PARAM_EPIPOLAR_REMOVE_SINE] = {
     "epipolar.remove_sine", N_("Remove the sine"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
@@ -212,7 +216,7 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
   [PEL_PARAM_INVERSE_DEPTH_FIRST_DEPTH] = {
     "inverse_depth.first_depth_m", N_("First depth"), "m",
     PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.2, 2000, 3,
-    .help = N_("Where new landmarks begin until the scene's depth is known. A third of it to infinity will do.") },
+    .help = N_("Where new landmarks begin until the scene's depth is known. Within a factor of five will do.") },
   [PEL_PARAM_LOCALIZE_BIASES] = {
     "localize.biases", N_("Estimate IMU biases"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,

@@ -13,5 +13,10 @@
 
     <!-- Pelorus -->
     <file>hall-consistency.yaml</file>
+    <file>epipolar-altitude-bias.yaml</file>
+    <file>epipolar-modifications.yaml</file>
+    <file>mav-straight.yaml</file>
+    <file>mav-s-pattern.yaml</file>
+    <file>mav-fixed-camera.yaml</file>
   </gresource>
 </gresources>

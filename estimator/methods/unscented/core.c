@@ -20,6 +20,7 @@ ukf_configure (UkfCore *core, const PelSettings *settings, int corner_dof)
   core->still_px = pel_settings_get (settings, PEL_PARAM_STILL_DISPARITY);
   core->gate_probability = pel_settings_get (settings, PEL_PARAM_GATE) / 100;
   core->gate_chi2 = pel_chi2_quantile (core->gate_probability, corner_dof);
+  core->restarts = pel_settings_get (settings, PEL_PARAM_RESTART_WHEN_LOST) != 0;
   core->imu.vibration_share = pel_settings_get (settings, PEL_PARAM_VIBRATION);
   pel_starter_configure (&core->starter, settings);
 }
@@ -149,6 +150,14 @@ ukf_begin_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estima
   return UKF_ADVANCED;
 }
 
+static bool
+is_finite (const PelState *state)
+{
+  return vec3_is_finite (state->T_world_from_body.t_m) && vec3_is_finite (state->velocity_world_mps)
+         && isfinite (mat3_trace (state->T_world_from_body.R))
+         && isfinite (mat3_trace (state->position_covariance_m2));
+}
+
 void
 ukf_end_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate)
 {
@@ -159,6 +168,10 @@ ukf_end_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate
   state->nis = evidence->nis;
   state->nis_dof = evidence->nis_dof;
   pel_monitor_judge (&core->monitor, evidence, core->gate_probability, state);
+  if (!state->has_pose && !core->restarts && is_finite (state)) {
+    state->has_pose = true;
+    state->health = PEL_HEALTH_DEGRADED;
+  }
   core->running = state->has_pose;
   if (!core->running) {
     estimate->retired_count = 0;

@@ -11,7 +11,7 @@ typedef struct {
   PelCalibration calibration;
   double pixel_sigma_px, still_px, gate_probability;
   double gate_chi2; /* for the degrees of freedom of one corner's measurement */
-  bool has_gimbal;
+  bool restarts, has_gimbal;
   PelPose T_body_from_gimballed_cam;
 
   bool running;
@@ -30,7 +30,7 @@ typedef struct {
       PEL_PARAM_NOISE_INFLATION, PEL_PARAM_WALK_INFLATION, PEL_PARAM_VIBRATION,                    \
       PEL_PARAM_START_GYRO_BIAS, PEL_PARAM_START_ACCEL_BIAS, PEL_PARAM_PIXEL_NOISE,                \
       PEL_PARAM_GATE, PEL_PARAM_FOV_H, PEL_PARAM_FOV_V, PEL_PARAM_TIME_OFFSET,                     \
-      PEL_PARAM_STILL_DISPARITY
+      PEL_PARAM_STILL_DISPARITY, PEL_PARAM_RESTART_WHEN_LOST
 
 typedef enum {
   UKF_WAITING, /* there is no pose, and the estimate is complete */

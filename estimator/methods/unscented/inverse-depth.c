@@ -12,6 +12,8 @@
 /* A landmark has a place to show, and counts for the scene's depth, below this relative error. */
 #define KNOWN_DEPTH_SHARE 0.5
 #define SCENE_DEPTH_MIN_LANDMARKS 5
+/* A fast rig is taken to be this far from the scene: a guess far too near can diverge. */
+#define MIN_TIME_TO_SCENE_S 2.0
 /* Corners are preferred as landmarks up to this age in frames. */
 #define PROVEN_AGE 5
 
@@ -210,14 +212,22 @@ refresh_scene_depth (Slam *self)
     self->scene_inverse_depth_pm = pel_quantile (inverse_depths_pm, count, 0.5);
 }
 
+static double
+guess_inverse_depth_pm (const Slam *self)
+{
+  if (self->scene_inverse_depth_pm > 0)
+    return self->scene_inverse_depth_pm;
+  const double speed_mps = vec3_norm (self->core.inertial.velocity_world_mps);
+  return 1 / fmax (self->first_depth_m, speed_mps * MIN_TIME_TO_SCENE_S);
+}
+
 static void
 add_landmark (Slam *self, const PelFeatures *features, int feature, const UkfSighting *sighting)
 {
   UkfCore *core = &self->core;
   const Vec3 noise_cam[2] = { vec3_scale (sighting->dray_duv[0], core->pixel_sigma_px),
                               vec3_scale (sighting->dray_duv[1], core->pixel_sigma_px) };
-  const double inverse_depth_pm =
-      self->scene_inverse_depth_pm > 0 ? self->scene_inverse_depth_pm : 1 / self->first_depth_m;
+  const double inverse_depth_pm = guess_inverse_depth_pm (self);
   PelModel model;
   const RayLandmark point =
       ray_landmark_new (core->inertial.T_world_from_body, core->calibration.T_body_from_cam,
