@@ -26,6 +26,7 @@ estimator_deps = [
   glib_dep,
   math_dep,
   dependency('apriltag', include_type: 'system'),
+  dependency('threads'),
   dependency('lapacke', include_type: 'system'),
   dependency('openblas', include_type: 'system'),
 ]

@@ -1,5 +1,5 @@
 scenario: Epipolar Altitude Bias
-summary: One second at a height of 100 m: the plain constraint sinks towards its points
+summary: One second at a height of 100 m, in which the plain constraint sinks towards its points
 group: Constraint against SLAM (Taylor et al.)
 duration_s: 1
 seed: 1

@@ -4,6 +4,11 @@
     <!-- Wu and Johnson -->
 
     <!-- Taylor, Veth, Raquet and Miller -->
+    <file>epipolar-altitude-bias.yaml</file>
+    <file>epipolar-modifications.yaml</file>
+    <file>mav-straight.yaml</file>
+    <file>mav-s-pattern.yaml</file>
+    <file>mav-fixed-camera.yaml</file>
 
     <!-- Langelaan and Rock -->
 
@@ -13,10 +18,5 @@
 
     <!-- Pelorus -->
     <file>hall-consistency.yaml</file>
-    <file>epipolar-altitude-bias.yaml</file>
-    <file>epipolar-modifications.yaml</file>
-    <file>mav-straight.yaml</file>
-    <file>mav-s-pattern.yaml</file>
-    <file>mav-fixed-camera.yaml</file>
   </gresource>
 </gresources>

@@ -1,5 +1,7 @@
 #include "estimator/evaluation/score.h"
 
+#include "estimator/math/dense.h"
+
 #include <lapacke.h>
 
 #define MIN_POSES 3
@@ -24,10 +26,13 @@ path_squared_error_m2 (const PelPathPair *path)
 {
   Mat3 cross = path->cross_m2;
   double singular[3], work[32];
-  if (!isfinite (path->spread_m2)
-      || LAPACKE_dgesvd_work (LAPACK_COL_MAJOR, 'N', 'N', 3, 3, &cross.m[0][0], 3, singular, NULL,
-                              1, NULL, 1, work, G_N_ELEMENTS (work))
-             != 0)
+  if (!isfinite (path->spread_m2))
+    return NAN;
+  pel_dense_lock ();
+  const int info = LAPACKE_dgesvd_work (LAPACK_COL_MAJOR, 'N', 'N', 3, 3, &cross.m[0][0], 3,
+                                        singular, NULL, 1, NULL, 1, work, G_N_ELEMENTS (work));
+  pel_dense_unlock ();
+  if (info != 0)
     return NAN;
   const double fit =
       singular[0] + singular[1] + copysign (singular[2], mat3_determinant (path->cross_m2));

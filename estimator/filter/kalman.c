@@ -180,8 +180,10 @@ pel_kalman_update (PelKalman *kalman, const PelModel *model, const double *innov
     cblas_dscal (n, 1 / C[i * m + i], W[i], 1);
     cblas_daxpy (n, whitened[i], W[i], 1, kalman->correction, 1);
   }
-  cblas_dgemm (CblasRowMajor, CblasTrans, CblasNoTrans, n, n, m, -1, W[0], PEL_KALMAN_MAX_STATES,
-               W[0], PEL_KALMAN_MAX_STATES, 1, kalman->P[0], PEL_KALMAN_MAX_STATES);
+  /* Level 1 only, so that filters on several threads need not wait for pel_dense_lock. */
+  for (int row = 0; row < n; row++)
+    for (int i = 0; i < m; i++)
+      cblas_daxpy (n, -W[i][row], W[i], 1, kalman->P[row], 1);
   return true;
 }
 

@@ -5,6 +5,11 @@
 
 #include "estimator/math/vec.h"
 
+/* OpenBLAS's serial build hands one work buffer to two threads, which silently corrupts results.
+ * Hold this around any direct call to LAPACK, or to BLAS above level 1. The rest here take it. */
+void pel_dense_lock (void);
+void pel_dense_unlock (void);
+
 /* Replaces A with the lower-triangular L for which A = L Lᵀ, and zeroes the rest. */
 bool pel_dense_cholesky (double *A, int n);
 /* Solves A x = b in place, and replaces the lower triangle of A with its Cholesky factor. */
