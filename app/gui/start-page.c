@@ -26,13 +26,12 @@ set_action (GtkWidget *widget, const char *action, const char *location)
 }
 
 static AdwActionRow *
-append_row (GtkListBox *list, const char *title, const char *subtitle, const char *location)
+new_row (const char *title, const char *subtitle, const char *location)
 {
   GtkWidget *row = g_object_new (ADW_TYPE_ACTION_ROW, "use-markup", FALSE, "activatable", TRUE,
                                  "title-lines", 1, "subtitle-lines", 2, NULL);
   g_object_set (row, "title", title, "subtitle", subtitle, NULL);
   set_action (row, "win.open-location", location);
-  gtk_list_box_append (list, row);
   return ADW_ACTION_ROW (row);
 }
 
@@ -61,7 +60,9 @@ append_recent (PelStartPage *self, const char *path)
   gtk_accessible_update_property (GTK_ACCESSIBLE (forget), GTK_ACCESSIBLE_PROPERTY_LABEL,
                                   forget_name, -1);
   set_action (forget, "win.forget-recent", path);
-  adw_action_row_add_suffix (append_row (self->recent_list, name, folder, path), forget);
+  AdwActionRow *row = new_row (name, folder, path);
+  adw_action_row_add_suffix (row, forget);
+  gtk_list_box_append (self->recent_list, GTK_WIDGET (row));
 }
 
 void
@@ -103,14 +104,33 @@ pel_start_page_class_init (PelStartPageClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, recent_list);
 }
 
+/* Those with a group are folded away under its name. */
+static void
+list_demos (GtkListBox *list)
+{
+  AdwExpanderRow *expander = NULL;
+  const char *group = "";
+  for (size_t i = 0; i < pel_demo_count (); i++) {
+    const PelDemo *demo = pel_demo_at (i);
+    if (strcmp (group, demo->group) != 0) {
+      group = demo->group;
+      g_autofree char *title = g_markup_escape_text (_ (group), -1);
+      expander = g_object_new (ADW_TYPE_EXPANDER_ROW, "title", title, NULL);
+      gtk_list_box_append (list, GTK_WIDGET (expander));
+    }
+    g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, demo->name, NULL);
+    AdwActionRow *row = new_row (_ (demo->label), _ (demo->summary), location);
+    adw_action_row_add_suffix (row, gtk_image_new_from_icon_name ("media-playback-start-symbolic"));
+    if (expander != NULL)
+      adw_expander_row_add_row (expander, GTK_WIDGET (row));
+    else
+      gtk_list_box_append (list, GTK_WIDGET (row));
+  }
+}
+
 static void
 pel_start_page_init (PelStartPage *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
-  for (size_t i = 0; i < pel_demo_count (); i++) {
-    const PelDemo *demo = pel_demo_at (i);
-    g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, demo->name, NULL);
-    AdwActionRow *row = append_row (self->demo_list, _ (demo->label), _ (demo->summary), location);
-    adw_action_row_add_suffix (row, gtk_image_new_from_icon_name ("media-playback-start-symbolic"));
-  }
+  list_demos (self->demo_list);
 }

@@ -2,7 +2,7 @@
 #include "app/gui/preferences.h"
 #include "app/gui/window-private.h"
 #include "app/session/export.h"
-#include "devices/simulator/scenario.h"
+#include "devices/simulator/scenario-file.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -19,7 +19,7 @@ typedef struct {
   PelWindow *window;
   char *path, *display_name;
   PelRig *rig;
-  bool may_connect;
+  bool may_connect, is_scenario;
 } Job;
 
 static Job *
@@ -82,6 +82,7 @@ load_rig_in_thread (GTask *task, gpointer source, gpointer data, GCancellable *c
   Job *job = data;
   GError *error = NULL;
   job->rig = pel_rig_load (job->path, &error);
+  job->is_scenario = job->rig == NULL && pel_scenario_file_matches (job->path);
   return_outcome (task, error);
 }
 
@@ -92,6 +93,10 @@ on_rig_loaded (GObject *source, GAsyncResult *result, gpointer data)
   g_autoptr (GError) error = NULL;
   PelWindow *self = job->window;
   const bool is_loaded = g_task_propagate_boolean (G_TASK (result), &error);
+  if (job->is_scenario && !self->is_closed) {
+    pel_window_open_source (self, job->path, false);
+    return;
+  }
   if (is_loaded && job->may_connect && !self->is_closed
       && pel_rig_devices_any (&job->rig->devices)) {
     pel_window_open_source (self, job->path, true);
@@ -351,6 +356,24 @@ append_location (GMenu *menu, const char *label, const char *location)
   g_menu_append_item (menu, item);
 }
 
+/* Each group is a submenu. */
+static void
+list_demos (GMenu *top)
+{
+  GMenu *menu = top;
+  const char *group = "";
+  for (size_t i = 0; i < pel_demo_count (); i++) {
+    const PelDemo *demo = pel_demo_at (i);
+    if (strcmp (group, demo->group) != 0) {
+      group = demo->group;
+      g_autoptr (GMenu) submenu = menu = g_menu_new ();
+      g_menu_append_submenu (top, _ (group), G_MENU_MODEL (submenu));
+    }
+    g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, demo->name, NULL);
+    append_location (menu, _ (demo->label), location);
+  }
+}
+
 static void
 show_recent (PelWindow *self)
 {
@@ -379,10 +402,7 @@ pel_window_files_init (PelWindow *self)
   };
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
 
-  for (size_t i = 0; i < pel_demo_count (); i++) {
-    g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, pel_demo_at (i)->name, NULL);
-    append_location (self->demo_menu, _ (pel_demo_at (i)->label), location);
-  }
+  list_demos (self->demo_menu);
   g_signal_connect_swapped (self->preferences, "changed::recent", G_CALLBACK (show_recent), self);
   show_recent (self);
 

@@ -1,6 +1,6 @@
 scenario: Consistency in the Hall
 summary: Whether the errors of vio are as large as it says, on ideal features
-group: Pelorus
+group: Consistency Checks
 duration_s: 30
 features: {noise_px: 1, count: 100, loss: 0.01}
 rig:

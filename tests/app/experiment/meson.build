@@ -1,0 +1,6 @@
+test_experiment = executable('test-experiment', 'test-experiment.c',
+  c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+  dependencies: [experiment_dep, test_files_dep, json_dep],
+)
+test('experiment', test_experiment, depends: pelorus_cli, suite: 'session', kwargs: test_options)
+test('hall-consistency', test_experiment, args: '--hall', suite: 'slow', kwargs: test_options)
