@@ -3,14 +3,16 @@ summary: One second at a height of 100 m, in which the plain constraint sinks to
 group: Constraint against SLAM (Taylor et al.)
 duration_s: 1
 seed: 1
-# A circle this wide is a straight line, whose speed can be swept.
+# The first second of the straight flight. A circle this wide is a line whose speed can be swept.
 path:
   kind: circle
-  centre_m: [-100000, 0, 100]
+  centre_m: [-100000, -100, 100]
   radius_m: 100000
   speed_mps: 10
-  attitude: level
-camera: {rate_hz: 10, resolution: [640, 480], field_of_view_deg: [60, 47], pitch_down_deg: 90}
+  attitude: look_at
+  target_m: [0, 0, 0]
+  image_up: travel
+camera: {rate_hz: 10, resolution: [640, 480], field_of_view_deg: [60, 47]}
 # The paper gives no noise levels. Its biases are ten times a sample's noise, and a gyro bias of
 # 0.3 rad/s gives the IMU-only column of its Table I.
 imu: {rate_hz: 100, gyro_noise: 3e-3, accel_noise: 5e-3, gyro_bias: 0.3, accel_bias: 0.5}
