@@ -4,3 +4,11 @@ test_experiment = executable('test-experiment', 'test-experiment.c',
 )
 test('experiment', test_experiment, depends: pelorus_cli, suite: 'session', kwargs: test_options)
 test('hall-consistency', test_experiment, args: '--hall', suite: 'slow', kwargs: test_options)
+
+test('constraint-and-slam',
+  executable('test-constraint-and-slam', 'test-constraint-and-slam.c',
+    dependencies: [experiment_dep, flight_dep],
+  ),
+  suite: 'slow',
+  kwargs: test_options,
+)
