@@ -40,6 +40,7 @@ devices_sources = files(
   'recordings/ros-encode.c',
   'recordings/ros-schemas.c',
   'recordings/sample-log.c',
+  'recordings/starry-night.c',
   'recordings/tally.c',
 )
 subdir('protocols')

@@ -3,6 +3,7 @@
 #include "devices/live/live.h"
 #include "devices/recordings/euroc.h"
 #include "devices/recordings/mcap-source.h"
+#include "devices/recordings/starry-night.h"
 #include "devices/simulator/scenario-file.h"
 
 #include <glib/gi18n-lib.h>
@@ -45,6 +46,8 @@ open_location (const char *location, bool may_be_live, GCancellable *cancellable
     return pel_mcap_source_open (location, cancellable, error);
   else if (pel_scenario_file_matches (location))
     return pel_scenario_file_open_source (location, NULL, error);
+  else if (pel_starry_night_matches (location))
+    return pel_starry_night_open (location, error);
   else if (g_file_test (location, G_FILE_TEST_IS_DIR))
     return pel_euroc_open (location, cancellable, error);
   else

@@ -13,6 +13,7 @@
     <file>notice-bar.ui</file>
     <file>param-row.ui</file>
     <file>pose-panel.ui</file>
+    <file>priors-dialog.ui</file>
     <file>sensor-group.ui</file>
     <file>side-panel.ui</file>
     <file>start-page.ui</file>
@@ -23,6 +24,7 @@
     <file alias="pelorus-degraded-symbolic.svg">icons/pelorus-degraded-symbolic.svg</file>
     <file alias="pelorus-help-symbolic.svg">icons/pelorus-help-symbolic.svg</file>
     <file alias="pelorus-lost-symbolic.svg">icons/pelorus-lost-symbolic.svg</file>
+    <file alias="pelorus-ruler-symbolic.svg">icons/pelorus-ruler-symbolic.svg</file>
     <file alias="pelorus-sidebar-symbolic.svg">icons/pelorus-sidebar-symbolic.svg</file>
     <file alias="pelorus-starting-symbolic.svg">icons/pelorus-starting-symbolic.svg</file>
     <file alias="pelorus-step-symbolic.svg">icons/pelorus-step-symbolic.svg</file>

@@ -21,6 +21,7 @@ widgets_sources = files(
   'scene/orbit.c',
   'scene/program.c',
   'scene/renderer.c',
+  'scene/ruler.c',
   'scene/scene.c',
   'video/video-draw.c',
   'video/viewport.c',

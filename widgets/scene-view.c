@@ -5,6 +5,7 @@
 #include "widgets/common/theme.h"
 #include "widgets/common/ticks.h"
 #include "widgets/scene/renderer.h"
+#include "widgets/scene/ruler.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -20,6 +21,9 @@ struct _PelSceneView {
   GtkWidget *compass;
   GtkLabel *scale_label;
   GtkToggleButton *follow_button;
+  GtkToggleButton *ruler_button;
+  GtkLabel *ruler_label;
+  GtkWidget *ruler_area;
   PelLegend *legend;
 
   PelSnapshot *snapshot;
@@ -29,6 +33,7 @@ struct _PelSceneView {
   guint frames_drawn;
   guint idle_id;
   PelAxes axes;
+  PelRuler ruler;
 
   /* `orbit` is shown. It glides from `departure` to `goal`, and otherwise equals the goal. */
   PelOrbit orbit, departure, goal;
@@ -70,6 +75,8 @@ show_orbit (PelSceneView *self, PelOrbit orbit)
   if (orbit.heading_rad != self->orbit.heading_rad || orbit.dip_rad != self->orbit.dip_rad)
     gtk_widget_queue_draw (self->compass);
   self->orbit = orbit;
+  if (self->ruler.count > 0)
+    gtk_widget_queue_draw (self->ruler_area);
 
   char length[PEL_NUMBER_SIZE];
   g_autofree char *text =
@@ -206,6 +213,48 @@ toggle_top_view (PelSceneView *self)
 }
 
 static void
+show_ruler (PelSceneView *self)
+{
+  g_autofree char *text = pel_ruler_describe (&self->ruler);
+  gtk_label_set_text (self->ruler_label, text);
+  gtk_widget_queue_draw (self->ruler_area);
+}
+
+static void
+on_ruler_toggled (PelSceneView *self)
+{
+  self->ruler.count = 0;
+  show_ruler (self);
+}
+
+static void
+on_canvas_clicked (PelSceneView *self, int presses, double x, double y)
+{
+  if (presses != 1 || !gtk_toggle_button_get_active (self->ruler_button))
+    return;
+  pel_ruler_pick (&self->ruler, self->snapshot, &self->orbit, canvas_size (self), x, y);
+  show_ruler (self);
+}
+
+/* The parameter is the end, 1 or 2, and negative to step back. */
+static void
+step_ruler (GtkWidget *widget, const char *name, GVariant *parameter)
+{
+  PelSceneView *self = PEL_SCENE_VIEW (widget);
+  const int end = g_variant_get_int32 (parameter);
+  gtk_toggle_button_set_active (self->ruler_button, TRUE);
+  pel_ruler_step (&self->ruler, self->snapshot, end == 2 || end == -2, end > 0 ? 1 : -1);
+  show_ruler (self);
+}
+
+static void
+draw_ruler (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
+{
+  PelSceneView *self = data;
+  pel_ruler_draw (&self->ruler, cr, pel_theme_palette (), &self->orbit, canvas_size (self));
+}
+
+static void
 on_action (GtkWidget *widget, const char *name, GVariant *parameter)
 {
   PelSceneView *self = PEL_SCENE_VIEW (widget);
@@ -213,6 +262,9 @@ on_action (GtkWidget *widget, const char *name, GVariant *parameter)
     fit (self);
   else if (g_str_equal (name, "scene.top"))
     toggle_top_view (self);
+  else if (g_str_equal (name, "scene.ruler"))
+    gtk_toggle_button_set_active (self->ruler_button,
+                                  !gtk_toggle_button_get_active (self->ruler_button));
   else
     gtk_toggle_button_set_active (self->follow_button, !is_following (self));
 }
@@ -331,6 +383,10 @@ pel_scene_view_set_snapshot (PelSceneView *self, PelSnapshot *snapshot)
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
   self->snapshot = snapshot != NULL ? pel_snapshot_ref (snapshot) : NULL;
   pel_scene_update (self->scene, snapshot);
+  if (self->ruler.count > 0) {
+    pel_ruler_update (&self->ruler, snapshot);
+    show_ruler (self);
+  }
   pel_legend_set_present (self->legend, PEL_SCENE_DEGRADED, self->scene->has_degraded);
   pel_legend_set_present (self->legend, PEL_SCENE_TRUTH,
                           self->scene->meshes[PEL_MESH_TRUTH].vertices->len > 0);
@@ -396,18 +452,31 @@ pel_scene_view_class_init (PelSceneViewClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, compass);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, scale_label);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, follow_button);
+  gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_button);
+  gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_label);
+  gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_area);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, legend);
   gtk_widget_class_bind_template_callback (widget_class, on_create_context);
   gtk_widget_class_bind_template_callback (widget_class, on_realize);
   gtk_widget_class_bind_template_callback (widget_class, on_unrealize);
   gtk_widget_class_bind_template_callback (widget_class, on_render);
   gtk_widget_class_bind_template_callback (widget_class, on_follow_toggled);
+  gtk_widget_class_bind_template_callback (widget_class, on_ruler_toggled);
   gtk_widget_class_bind_template_callback (widget_class, queue_settle);
   gtk_widget_class_install_action (widget_class, "scene.fit", NULL, on_action);
   gtk_widget_class_install_action (widget_class, "scene.top", NULL, on_action);
   gtk_widget_class_install_action (widget_class, "scene.follow", NULL, on_action);
   gtk_widget_class_add_binding_action (widget_class, GDK_KEY_t, 0, "scene.top", NULL);
   gtk_widget_class_add_binding_action (widget_class, GDK_KEY_f, 0, "scene.follow", NULL);
+  gtk_widget_class_install_action (widget_class, "scene.ruler", NULL, on_action);
+  gtk_widget_class_install_action (widget_class, "scene.step-ruler", "i", step_ruler);
+  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_m, 0, "scene.ruler", NULL);
+  for (int end = 1; end <= 2; end++) {
+    gtk_widget_class_add_binding_action (widget_class, GDK_KEY_0 + end, 0, "scene.step-ruler", "i",
+                                         end);
+    gtk_widget_class_add_binding_action (widget_class, GDK_KEY_0 + end, GDK_ALT_MASK,
+                                         "scene.step-ruler", "i", -end);
+  }
 }
 
 static void
@@ -426,6 +495,11 @@ pel_scene_view_init (PelSceneView *self)
   pel_theme_follow (canvas);
   pel_theme_follow (self->compass);
   pel_navigation_attach (canvas, &navigation, self);
+  GtkGesture *click = gtk_gesture_click_new ();
+  g_signal_connect_swapped (click, "released", G_CALLBACK (on_canvas_clicked), self);
+  gtk_widget_add_controller (canvas, GTK_EVENT_CONTROLLER (click));
+  pel_theme_follow (self->ruler_area);
+  gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->ruler_area), draw_ruler, self, NULL);
   gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->compass), draw_compass, self, NULL);
   pel_legend_set_entries (self->legend, legend_entries, PEL_SCENE_LAYER_COUNT);
   pel_legend_set_present (self->legend, PEL_SCENE_DEGRADED, false);

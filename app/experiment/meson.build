@@ -6,6 +6,7 @@ experiment_sources = files(
   'outcome.c',
   'plots.c',
   'shard.c',
+  'survey-metrics.c',
   'tables.c',
   'trial.c',
 )

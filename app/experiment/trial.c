@@ -13,6 +13,7 @@
 /* The first is always used. */
 static const PelMetrics *const all_metrics[] = {
   &pel_metrics_standard,
+  &pel_metrics_survey,
 };
 
 #define METRICS_COUNT G_N_ELEMENTS (all_metrics)

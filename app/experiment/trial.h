@@ -32,6 +32,7 @@ typedef struct {
   void (*finish) (PelTrial *trial, void *state); /* after the last, which `trial` still shows */
 } PelMetrics;
 
+extern const PelMetrics pel_metrics_survey;
 extern const PelMetrics pel_metrics_standard;
 
 /* Records a quantity at this frame. It is kept over time, and gives the run the figures NAME.mean,

@@ -19,6 +19,7 @@ gui_sources = files(
   'notice-bar.c',
   'pose-panel.c',
   'preferences.c',
+  'priors-dialog.c',
   'side-panel.c',
   'start-page.c',
   'transport-bar.c',

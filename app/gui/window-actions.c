@@ -128,6 +128,7 @@ pel_window_actions_update (PelWindow *self)
   enable (self, "shift-speed", is_played);
   enable (self, "load-rig", self->opening == NULL);
   enable (self, "save-rig", is_open);
+  enable (self, "edit-priors", is_open);
   enable (self, "export", is_open && self->snapshot != NULL);
   enable (self, "reset-tuning",
           is_open && is_tuned (pel_param_panel_get_settings (self->param_panel)));

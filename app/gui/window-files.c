@@ -1,5 +1,6 @@
 /* Everything that names a file: choosers, the Open menu, drops, rig files and export. */
 #include "app/gui/preferences.h"
+#include "app/gui/priors-dialog.h"
 #include "app/gui/window-private.h"
 #include "app/session/export.h"
 #include "devices/simulator/scenario-file.h"
@@ -264,6 +265,29 @@ show_filtered (GtkFileChooser *chooser, const char *name, const char *const *suf
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
 }
 
+static bool
+apply_priors (GtkWindow *window, const PelPriors *priors, GError **error)
+{
+  PelWindow *self = PEL_WINDOW (window);
+  if (self->session == NULL)
+    return true;
+  if (!pel_session_set_priors (self->session, priors, error))
+    return false;
+  pel_window_show_tuning (self);
+  return true;
+}
+
+static void
+edit_priors (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  PelWindow *self = data;
+  g_autofree PelSettings *settings = g_new (PelSettings, 1);
+  pel_session_get_settings (self->session, settings);
+  const bool has_truth = pel_session_get_info (self->session)->truth != NULL;
+  gtk_window_present (
+      pel_priors_dialog_new (GTK_WINDOW (self), &settings->priors, has_truth, apply_priors));
+}
+
 static void
 choose_recording (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
@@ -397,6 +421,7 @@ pel_window_files_init (PelWindow *self)
     { .name = "forget-recent", .activate = forget_recent, .parameter_type = "ay" },
     { .name = "load-rig", .activate = choose_rig_to_load },
     { .name = "save-rig", .activate = choose_rig_to_save },
+    { .name = "edit-priors", .activate = edit_priors },
     { .name = "forget-rig", .activate = forget_rig },
     { .name = "export", .activate = choose_export_folder },
   };

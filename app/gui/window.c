@@ -3,6 +3,7 @@
 #include "app/gui/preferences.h"
 #include "app/gui/resources.h"
 #include "app/gui/window-private.h"
+#include "devices/simulator/scenario.h"
 
 #include <glib/gi18n-lib.h>
 

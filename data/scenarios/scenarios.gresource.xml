@@ -2,6 +2,9 @@
 <gresources>
   <gresource prefix="/org/pelorus/Pelorus/scenarios">
     <!-- Wu and Johnson -->
+    <file>two-rectangles.yaml</file>
+    <file>map-rectangle.yaml</file>
+    <file>wrong-fov.yaml</file>
 
     <!-- Taylor, Veth, Raquet and Miller -->
     <file>epipolar-altitude-bias.yaml</file>

@@ -12,6 +12,8 @@
 #define OUTSIDE_SHARE 0.05
 /* A gate that holds this many detections by chance says nothing. */
 #define MAX_CHANCE_PER_GATE 1.0
+/* This share of the corner noise's variance is taken to last: a detector is off to one side. */
+#define LASTING_NOISE_SHARE 0.5
 /* The filter remembers about this many frames, and an error common to them all is not reduced. */
 #define REMEMBERED_FRAMES 20.0
 
@@ -79,13 +81,14 @@ chance_in_gate (const Frame *frame, const PelExpected *expected)
 }
 
 /* With weights W = noise⁻¹ A, the information is Aᵀ W, and the points' errors disturb the normal
- * equations by Wᵀ (noise − pixel variance) W. */
+ * equations by Wᵀ (noise − its white part) W. */
 static void
 note_point_error (Frame *frame, const PelModel *model)
 {
   const double (*N)[PEL_MODEL_MAX_OUTPUTS] = model->noise;
   const double det = N[0][0] * N[1][1] - N[0][1] * N[0][1];
-  const double pixel_px2 = pow (frame->navigator->tuning.pixel_sigma_px, 2);
+  const double pixel_px2 =
+      (1 - LASTING_NOISE_SHARE) * pow (frame->navigator->tuning.pixel_sigma_px, 2);
   double W[2][6];
   for (int k = 0; k < 2; k++)
     for (int i = 0; i < 6; i++)

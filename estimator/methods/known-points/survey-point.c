@@ -154,16 +154,19 @@ survey_point_anchor_if_vague (SurveyPoint *point, const PelPose *T_world_from_ca
     change_form (point, inverse);
 }
 
-bool
+double
 survey_point_settle (SurveyPoint *point)
 {
-  if (point->is_anchored
-      && sqrt (point->covariance.m[2][2]) < SHARP_RANGE_SHARE * point->anchored.inverse_depth_pm) {
+  if (!point->is_anchored)
+    return 0;
+  const double rho = point->anchored.inverse_depth_pm;
+  const double share = rho > 0 ? sqrt (point->covariance.m[2][2]) / rho : INFINITY;
+  if (share < SHARP_RANGE_SHARE) {
     Mat3 d_anchored;
     point->position_world_m = in_world (point, &d_anchored);
     change_form (point, d_anchored);
   }
-  return !point->is_anchored;
+  return share;
 }
 
 bool

@@ -5,13 +5,18 @@
 #include "estimator/sample.h"
 
 #define MIN_HITS 8
+/* A candidate joins the map when its range is known to this share. */
+#define MAPPED_RANGE_SHARE 0.08
+/* One that has got this far may wait out of sight for another look, while there is room to spare.
+ */
+#define PROMISING_RANGE_SHARE 0.25
 #define MAX_CANDIDATE_MISSES 3 /* in a row */
 /* A point of the map is given up when it is missed this much more often than seen. */
 #define MISSES_PER_HIT 3
 #define FREE_MISSES 20
 /* Corners are not found nearer to the image's edge than about this. */
 #define EDGE_PX 12.0
-/* A detection is new, and two points are distinct, at this many times the gate. */
+/* A detection is new at this many times the gate. */
 #define NOVELTY_FACTOR 3.0
 /* A point may give way to a new one in a full map when it has not been seen for this long. */
 #define STALE_S 2.0
@@ -156,15 +161,18 @@ update_points (Survey *survey, const SurveyPose *pose, const PelFeatures *featur
 static bool
 is_duplicate (const Survey *survey, const SurveyPoint *point)
 {
-  const Mat3 own_m2 = mat3_add_scaled (point->covariance, mat3_identity (), point->floor_m2);
+  PelLandmark own, rival;
+  if (!survey_point_describe (survey, point, &own))
+    return true;
   for (int i = 0; i < survey->count; i++) {
     const SurveyPoint *other = &survey->points[i];
-    const Vec3 apart_m = vec3_sub (other->position_world_m, point->position_world_m);
+    if (!other->is_mapped || other->seen_ns == point->seen_ns
+        || !survey_point_describe (survey, other, &rival))
+      continue;
+    const Vec3 apart_m = vec3_sub (rival.position_world_m, own.position_world_m);
     Mat3 weight;
-    if (other->is_mapped && !other->is_anchored && other->seen_ns != point->seen_ns
-        && mat3_invert (mat3_add_scaled (own_m2, other->covariance, 1), &weight)
-        && vec3_dot (apart_m, mat3_apply (weight, apart_m))
-               < NOVELTY_FACTOR * survey->tuning.gate_chi2)
+    if (mat3_invert (mat3_add_scaled (own.covariance_m2, rival.covariance_m2, 1), &weight)
+        && vec3_dot (apart_m, mat3_apply (weight, apart_m)) < survey->tuning.gate_chi2)
       return true;
   }
   return false;
@@ -198,14 +206,17 @@ tidy (Survey *survey, PelEstimate *estimate)
   while (mapped > survey->max_points && make_room (survey, estimate))
     mapped--;
   for (SurveyPoint *point = survey->points; point < survey->points + survey->count; point++) {
-    const bool is_sharp = survey_point_settle (point);
+    const double share = survey_point_settle (point);
+    const bool may_wait = point->is_mapped
+                          || (share < PROMISING_RANGE_SHARE && point->hits >= MIN_HITS
+                              && survey->count < SURVEY_CAPACITY / 4);
     if (point->id == 0 || point->is_given)
       continue;
-    if (point->is_mapped ? point->misses > FREE_MISSES + MISSES_PER_HIT * point->hits
-                         : point->misses_in_a_row > MAX_CANDIDATE_MISSES) {
+    if (may_wait ? point->misses > FREE_MISSES + MISSES_PER_HIT * point->hits
+                 : point->misses_in_a_row > MAX_CANDIDATE_MISSES) {
       mapped -= point->is_mapped;
       *point = (SurveyPoint){ 0 };
-    } else if (!point->is_mapped && is_sharp && point->hits >= MIN_HITS
+    } else if (!point->is_mapped && share < MAPPED_RANGE_SHARE && point->hits >= MIN_HITS
                && point->misses_in_a_row == 0) {
       if (is_duplicate (survey, point))
         *point = (SurveyPoint){ 0 };

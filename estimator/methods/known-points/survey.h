@@ -89,7 +89,8 @@ bool survey_point_from_detection (const Survey *survey, const SurveyPose *pose,
                                   const PelFeature *feature, SurveyPoint *point);
 /* Changes to the anchored form if the range from this camera is vague. */
 void survey_point_anchor_if_vague (SurveyPoint *point, const PelPose *T_world_from_cam);
-/* Changes back if the range has become sharp, and returns whether the point is in that form. */
-bool survey_point_settle (SurveyPoint *point);
+/* Changes back if the range has become sharp. Returns its standard deviation as a share of it, or
+ * zero in that form. */
+double survey_point_settle (SurveyPoint *point);
 /* Returns false for an anchored point at or beyond infinity. */
 bool survey_point_describe (const Survey *survey, const SurveyPoint *point, PelLandmark *landmark);

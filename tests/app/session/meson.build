@@ -9,3 +9,9 @@ foreach name : ['live-session', 'pipeline', 'session']
     kwargs: test_options,
   )
 endforeach
+
+known_points = executable('test-known-points', 'test-known-points.c',
+  dependencies: [experiment_dep, test_files_dep],
+)
+test('known-points', known_points, suite: 'session', kwargs: test_options)
+test('known-points-slow', known_points, args: '--slow', suite: 'slow', kwargs: test_options)

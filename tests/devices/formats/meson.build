@@ -1,4 +1,4 @@
-foreach name : ['image-file', 'results', 'rig-file', 'table']
+foreach name : ['image-file', 'map-file', 'results', 'rig-file', 'table']
   test(name,
     executable('test-' + name, 'test-@0@.c'.format(name), dependencies: test_files_dep),
     suite: 'unit',
