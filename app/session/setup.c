@@ -230,8 +230,6 @@ source_setup (const PelSourceInfo *info)
     setup.settings.calibration.T_body_from_cam = pel_pose_identity ();
   }
   setup.parts = setup.source_parts;
-  if (info->rig != NULL)
-    setup.settings.priors = info->rig->settings.priors;
   pel_setup_follow (&setup, info->rig);
   return setup;
 }
