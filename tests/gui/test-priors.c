@@ -23,6 +23,7 @@ static void
 test_choose_and_measure (Fixture *fixture)
 {
   PelSession *session = open_source (fixture, "demo:wrong-fov");
+  pel_session_pause (session);
   GtkWindow *dialog = open_dialog (fixture);
   GtkEditable *points = find_widget (dialog, ADW_TYPE_ENTRY_ROW, NULL);
   gtk_editable_set_text (points, "rectangle:<b>");

@@ -113,7 +113,8 @@ choose_bounds (PelScene *scene)
     return;
   const double reach_m = fmax (LEAST_REACH_M, REACH * vec3_distance (path->low_m, path->high_m));
   const Vec3 pad_m = { reach_m, reach_m, reach_m / 2 };
-  const PelBounds limit = { true, vec3_sub (path->low_m, pad_m), vec3_add (path->high_m, pad_m) };
+  PelBounds limit = { true, vec3_sub (path->low_m, pad_m), vec3_add (path->high_m, pad_m) };
+  limit.low_m.z = fmin (limit.low_m.z, 0); /* a target on the floor is always in the picture */
   pel_bounds_add (&scene->bounds, pel_bounds_clamp (&limit, landmarks->low_m));
   pel_bounds_add (&scene->bounds, pel_bounds_clamp (&limit, landmarks->high_m));
 }
