@@ -7,7 +7,7 @@
 static GtkWindow *
 open_dialog (Fixture *fixture)
 {
-  activate (fixture, "win.edit-priors");
+  activate (fixture, "edit-priors");
   GListModel *windows = gtk_window_get_toplevels ();
   for (guint i = 0; i < g_list_model_get_n_items (windows); i++) {
     g_autoptr (GtkWindow) window = g_list_model_get_item (windows, i);
@@ -23,7 +23,6 @@ static void
 test_choose_and_measure (Fixture *fixture)
 {
   PelSession *session = open_source (fixture, "demo:wrong-fov");
-  pel_session_pause (session);
   GtkWindow *dialog = open_dialog (fixture);
   GtkEditable *points = find_widget (dialog, ADW_TYPE_ENTRY_ROW, NULL);
   gtk_editable_set_text (points, "rectangle:<b>");
