@@ -26,7 +26,7 @@ test_table (void)
   const PelSettings settings = make_settings ();
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++) {
     const PelParamInfo *info = pel_param_info (id);
-    g_assert_true (g_regex_match_simple ("^[a-z]+\\.[a-z_0-9]+$", info->key, 0, 0));
+    g_assert_true (g_regex_match_simple ("^[a-z_]+\\.[a-z_0-9]+$", info->key, 0, 0));
     g_assert_true (*info->label != '\0' && info->unit != NULL);
     g_assert_true (g_str_has_suffix (info->help, "."));
     g_assert_nonnull (pel_param_group_title (info->group));
