@@ -234,7 +234,9 @@ report_fit (const Job *job, const PelLensFit *fit)
   pel_report_line (report, _ ("Centre"), _ ("%.2f ± %.2f, %.2f ± %.2f px"), c->cx_px, sigmas[2],
                    c->cy_px, sigmas[3]);
   if (c->lens != PEL_LENS_PINHOLE)
-    pel_report_line (report, _ ("Distortion"), "%.5f, %.5f, %.5f, %.5f", k[0], k[1], k[2], k[3]);
+    pel_report_line (report, _ ("Distortion"),
+                     k[4] == 0 ? "%.5f, %.5f, %.5f, %.5f" : "%.5f, %.5f, %.5f, %.5f, %.5f", k[0],
+                     k[1], k[2], k[3], k[4]);
   pel_report_line (report, _ ("Error"), _ ("%.3f px RMS; %.3f px on held-out views"), fit->rms_px,
                    fit->held_out_rms_px);
   pel_report_line (report, _ ("Advice"), "%s", pel_capture_advice (job->capture));

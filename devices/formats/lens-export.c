@@ -100,7 +100,7 @@ pel_lens_export (const PelCalibration *calibration, bool with_imu, PelLensExport
   else
     return pel_format_fail (error, path, 0,
                             _ ("Kalibr's format has no place for this lens's k3. Export for ROS or "
-                               "OpenCV, or calibrate again."));
+                               "OpenCV, or calibrate with the equidistant model."));
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);
   return file != NULL && pel_atomic_file_write (file, text, error)
          && pel_atomic_file_commit (file, error);

@@ -12,6 +12,8 @@
 #define MIN_TAG_PX 12.0
 #define NEAR_CORNERS 12 /* that predict a missing one */
 #define RADIUS_OF_GAP 0.55
+#define MAX_DARK_OVER_LIGHT 0.75
+#define MAX_MISFIT_OF_GAP 0.25
 #define MIN_RADIUS_PX 2.5
 
 typedef struct {
@@ -28,12 +30,12 @@ family (void)
   return shared;
 }
 
-/* The library counts a one-cell border, and rows from the top. Kalibr prints codes upside down. */
+/* The library counts a one-cell border, and rows from the top.  */
 static void
 bit_cell (int bit, int *column, int *row)
 {
-  *column = PEL_TAG_CELLS - 2 - (int) family ()->bit_x[bit];
-  *row = 1 + (int) family ()->bit_y[bit];
+  *column = 1 + (int) family ()->bit_x[bit];
+  *row = PEL_TAG_CELLS - 2 - (int) family ()->bit_y[bit];
 }
 
 bool
@@ -148,17 +150,17 @@ code_turns (const PelTarget *target, const Tag *tags, int tag_count)
   return vote == 0 ? -1 : (int) lround (carg (vote) / (M_PI / 2) + 4) % 4;
 }
 
-/* Where the nearest known corners put another, and how wide a gap is there. Returns false if they
- * are far away. */
+/* Where the nearest known corners put another, and how far a gap reaches there along x and y.
+ * Returns false if they are far away. */
 static bool
 predict (const PelTarget *target, const Point *known, int count, int index, Point *at,
-         double *gap_px)
+         Point gaps[2])
 {
   const Vec3 wanted_m = pel_target_corner (target, index);
   Vec3 points_m[NEAR_CORNERS];
   Point pixels[NEAR_CORNERS], origin;
   int used = 0;
-  for (int ring = 1; ring <= 5 && used < NEAR_CORNERS; ring++)
+  for (int ring = 1; ring <= 4 && used < NEAR_CORNERS; ring++)
     for (int i = 0; i < count && used < NEAR_CORNERS; i++) {
       if (i == index || isnan (creal (known[i])))
         continue;
@@ -168,14 +170,32 @@ predict (const PelTarget *target, const Point *known, int count, int index, Poin
           ring == (int) ceil (vec3_distance (points_m[used], wanted_m) / (0.55 * target->width_m));
     }
   Mat3 H;
-  if (!fit_map (points_m, pixels, used, &origin, &H))
+  if (used < (isnan (creal (known[index])) ? NEAR_CORNERS / 2 + 1 : 4)
+      || !fit_map (points_m, pixels, used, &origin, &H))
     return false;
   *at = map_point (origin, H, wanted_m.x, wanted_m.y);
   const double gap_m = target->width_m * fmin (target->gap, 0.35); /* or the code is nearer */
-  const Point x = map_point (origin, H, wanted_m.x + gap_m, wanted_m.y) - *at;
-  const Point y = map_point (origin, H, wanted_m.x, wanted_m.y + gap_m) - *at;
-  *gap_px = fabs (pel_cross (x, y)) / fmax (cabs (x), cabs (y));
-  return isfinite (*gap_px) && *gap_px < 200;
+  gaps[0] = map_point (origin, H, wanted_m.x + gap_m, wanted_m.y) - *at;
+  gaps[1] = map_point (origin, H, wanted_m.x, wanted_m.y + gap_m) - *at;
+  return cabs (gaps[0]) + cabs (gaps[1]) < 500; /* not NaN */
+}
+
+static double
+gap_width_px (const Point gaps[2])
+{
+  return fabs (pel_cross (gaps[0], gaps[1])) / fmax (cabs (gaps[0]), cabs (gaps[1]));
+}
+
+/* Whether the tag and the small square are both darker than the gaps beside them. */
+static bool
+looks_like_corner (const PelSurface *fine, Point at, const Point gaps[2], int index)
+{
+  const Point inward = (gaps[0] + gaps[1] * (index % 2 == 0 ? 1 : -1)) / 2;
+  const Point sideways = (gaps[0] - gaps[1] * (index % 2 == 0 ? 1 : -1)) / 2;
+  const double dark = fmax (pel_surface_at (fine, at + inward), pel_surface_at (fine, at - inward));
+  const double light =
+      fmin (pel_surface_at (fine, at + sideways), pel_surface_at (fine, at - sideways));
+  return dark < MAX_DARK_OVER_LIGHT * light;
 }
 
 /* Refines every corner, and spreads from the decoded tags to those that are cut off or unread. */
@@ -187,21 +207,25 @@ complete (const PelTarget *target, const PelSurface *fine, Point *known, int cou
   for (bool grew = true; grew;) {
     grew = false;
     for (int i = 0; i < count; i++) {
-      Point at;
-      double gap_px;
-      if (done[i] || !predict (target, known, count, i, &at, &gap_px))
+      Point at, gaps[2];
+      if (done[i] || !predict (target, known, count, i, &at, gaps))
         continue;
+      const double gap_px = gap_width_px (gaps);
       const double radius_px = fmax (RADIUS_OF_GAP * gap_px, MIN_RADIUS_PX);
       at = cabs (known[i] - at) < radius_px ? known[i] : at;
       done[i] = pel_surface_holds (fine, at, MIN_RADIUS_PX + 0.5)
-                && pel_saddle_refine (fine, &at, radius_px);
+                && pel_saddle_refine (fine, &at, radius_px)
+                && looks_like_corner (fine, at, gaps, i);
       known[i] = done[i] ? at : NAN;
       grew = grew || done[i];
     }
   }
-  for (int i = 0; i < count; i++)
-    if (done[i])
+  for (int i = 0; i < count; i++) { /* each must agree with those around it */
+    Point at, gaps[2];
+    if (done[i] && predict (target, known, count, i, &at, gaps)
+        && cabs (at - known[i]) < MAX_MISFIT_OF_GAP * gap_width_px (gaps))
       pel_target_view_add (view, i, creal (known[i]), cimag (known[i]));
+  }
 }
 
 void

@@ -11,7 +11,7 @@
 #define MAX_ITERATIONS 60
 #define SEARCH_VIEWS 12
 #define MIN_TILT_RAD (10 * PEL_RAD_PER_DEG)
-#define MAX_FOV_SIGMA_RAD (2 * PEL_RAD_PER_DEG)
+#define MAX_FOCAL_SIGMA 0.03 /* of itself */
 #define MIN_NOISE_PX 0.01
 #define CLEARLY_BETTER 0.85
 
@@ -22,21 +22,6 @@ typedef struct {
   double information[N][N], pull[N];
   double cost;
 } Reduced;
-
-static double *
-intrinsic (PelCamera *camera, int i)
-{
-  double *const first[] = { &camera->fx_px, &camera->fy_px, &camera->cx_px, &camera->cy_px };
-  return i < 4 ? first[i] : &camera->distortion[i - 4];
-}
-
-static PelCamera
-stepped (PelCamera camera, const double step[N], double scale)
-{
-  for (int i = 0; i < N; i++)
-    *intrinsic (&camera, i) += scale * step[i];
-  return camera;
-}
 
 static void
 accumulate (Reduced *sum, const Reduced *term, double sign)
@@ -149,7 +134,7 @@ descend (PelLensFit *fit, int free, const PelLensFitOptions *options)
 {
   const size_t size = (size_t) fit->view_count * sizeof (PelFittedView);
   g_autofree PelFittedView *trial_views = g_malloc (size);
-  pose_views (fit, &fit->camera, 1);
+
   Reduced at = reduce_all (fit, &fit->camera, fit->views);
   double damping = 1e-3;
   for (int iteration = 0;
@@ -161,7 +146,7 @@ descend (PelLensFit *fit, int free, const PelLensFitOptions *options)
       gain += step[i] * at.pull[i];
     if (gain < 1e-7 * at.cost)
       break;
-    const PelCamera camera = stepped (fit->camera, step, 1);
+    const PelCamera camera = pel_camera_stepped (fit->camera, step);
     memcpy (trial_views, fit->views, size);
     const Reduced trial = camera.fx_px > 1 && camera.fy_px > 1
                               ? reduce_all (fit, &camera, trial_views)
@@ -185,7 +170,7 @@ fov_variance (const PelCamera *camera, double (*fov_rad) (const PelCamera *),
   for (int i = 0; i < N; i++) {
     double step[N] = { 0 };
     step[i] = i < 4 ? 1e-3 : 1e-6;
-    const PelCamera moved = stepped (*camera, step, 1);
+    const PelCamera moved = pel_camera_stepped (*camera, step);
     slopes[i] = (fov_rad (&moved) - fov_rad (camera)) / step[i];
   }
   for (int i = 0; i < N; i++)
@@ -199,7 +184,8 @@ fov_variance (const PelCamera *camera, double (*fov_rad) (const PelCamera *),
 static bool
 assess (PelLensFit *fit, const Reduced *all, int free)
 {
-  double formal[N][N], jackknife[N][N] = { { 0 } }, step[N], squares_px2 = 0, held_out_px2 = 0;
+  double formal[N][N], jackknife[N][N] = { { 0 } }, step[N], squares_px2 = 0, held_out_px2 = 0,
+                       held_out_count = 0;
   const int dof = 2 * fit->corner_count - 6 * fit->view_count - free;
   if (isinf (all->cost) || dof < 1 || !solve (all, free, 0, step, formal))
     return false;
@@ -211,17 +197,20 @@ assess (PelLensFit *fit, const Reduced *all, int free)
     accumulate (&others, &own, -1);
     if (!solve (&others, free, 0, step, NULL))
       return false;
-    const PelCamera camera = stepped (fit->camera, step, 1);
+    const PelCamera camera = pel_camera_stepped (fit->camera, step);
     PelPose T = view->T_cam_from_target;
     view->held_out_rms_px = pel_target_pose_refine (&fit->target, &camera, view->view, &T);
     squares_px2 += view->view->sightings->len * view->rms_px * view->rms_px;
-    held_out_px2 += view->view->sightings->len * view->held_out_rms_px * view->held_out_rms_px;
+    if (isfinite (view->held_out_rms_px)) { /* else the others' lens does not reach this view */
+      held_out_px2 += view->view->sightings->len * view->held_out_rms_px * view->held_out_rms_px;
+      held_out_count += view->view->sightings->len;
+    }
     for (int i = 0; i < N * N; i++)
       jackknife[i / N][i % N] +=
           step[i / N] * step[i % N] * (fit->view_count - 1) / fit->view_count;
   }
   fit->rms_px = sqrt (squares_px2 / fit->corner_count);
-  fit->held_out_rms_px = sqrt (held_out_px2 / fit->corner_count);
+  fit->held_out_rms_px = sqrt (held_out_px2 / held_out_count);
   const double noise_px2 = fmax (all->cost / dof, MIN_NOISE_PX * MIN_NOISE_PX);
   for (int i = 0; i < free; i++)
     fit->sigmas[i] = sqrt (fmax (noise_px2 * formal[i][i], jackknife[i][i]));
@@ -260,12 +249,25 @@ fit_one (const PelTarget *target, const GPtrArray *views, PelLens lens,
     fit->camera = *options->keep_shape_of;
   search_focal_length (fit, options);
 
-  /* Higher terms come in once the lower ones are near. k3 stays zero: not every format has it. */
-  const int free = options->keep_shape_of != NULL ? 2 : lens == PEL_LENS_PINHOLE ? 4 : 8;
-  descend (fit, MIN (free, 6), options);
-  const Reduced all = descend (fit, free, options);
+  /* Higher terms come in once the lower ones are near. */
+  int free = options->keep_shape_of != NULL ? 2 : lens == PEL_LENS_PINHOLE ? 4 : 8;
+  for (int round = 0; round < 2;
+       round++) { /* a better lens may flip a pose, or a rectangle's sides */
+    pose_views (fit, &fit->camera, 1);
+    descend (fit, MIN (free, 6), options);
+  }
+  Reduced all = descend (fit, free, options);
+  if (free == 8 && lens == PEL_LENS_RADTAN) { /* k3 only where it is needed: Kalibr lacks it */
+    const PelCamera without = fit->camera;
+    const Reduced with = descend (fit, 9, options);
+    if (with.cost < CLEARLY_BETTER * CLEARLY_BETTER * all.cost)
+      free = 9;
+    else
+      fit->camera = without;
+    all = descend (fit, free, options);
+  }
   if (!assess (fit, &all, free))
-    fit->rms_px = fit->fov_h_sigma_rad = INFINITY;
+    fit->rms_px = INFINITY;
   return fit;
 }
 
@@ -275,9 +277,10 @@ check_determined (const PelLensFit *fit, GError **error)
   int tilted = 0;
   for (int v = 0; v < fit->view_count; v++)
     tilted += pel_target_tilt_rad (fit->views[v].T_cam_from_target) > MIN_TILT_RAD;
-  if (tilted >= 2 && fit->fov_h_sigma_rad < MAX_FOV_SIGMA_RAD
-      && fit->fov_v_sigma_rad < MAX_FOV_SIGMA_RAD
-      && fmax (fit->sigmas[0] / fit->camera.fx_px, fit->sigmas[1] / fit->camera.fy_px) < 0.05)
+  /* Not by the field of view: a fisheye's image may reach far past where any target can be. */
+  if (tilted >= 2 && isfinite (fit->rms_px)
+      && fmax (fit->sigmas[0] / fit->camera.fx_px, fit->sigmas[1] / fit->camera.fy_px)
+             < MAX_FOCAL_SIGMA)
     return true;
   g_set_error_literal (
       error, PEL_CALIBRATION_ERROR, PEL_CALIBRATION_ERROR_UNDETERMINED,

@@ -276,3 +276,15 @@ pel_camera_equal (const PelCamera *a, const PelCamera *b)
          && a->fx_px == b->fx_px && a->fy_px == b->fy_px && a->cx_px == b->cx_px
          && a->cy_px == b->cy_px;
 }
+
+PelCamera
+pel_camera_stepped (PelCamera camera, const double step[PEL_INTRINSIC_COUNT])
+{
+  camera.fx_px += step[0];
+  camera.fy_px += step[1];
+  camera.cx_px += step[2];
+  camera.cy_px += step[3];
+  for (int i = 0; i < PEL_DISTORTION_COUNT; i++)
+    camera.distortion[i] += step[4 + i];
+  return camera;
+}

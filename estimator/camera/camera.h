@@ -45,3 +45,5 @@ void pel_camera_set_fov_v (PelCamera *camera, double fov_rad);
 const char *pel_lens_name (PelLens lens);
 
 bool pel_camera_equal (const PelCamera *a, const PelCamera *b);
+/* Adds a step to the intrinsics. */
+PelCamera pel_camera_stepped (PelCamera camera, const double step[PEL_INTRINSIC_COUNT]);

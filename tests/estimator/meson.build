@@ -11,5 +11,6 @@ endforeach
 subdir('evaluation')
 subdir('filter')
 subdir('methods')
+subdir('calibration')
 subdir('diagnosis')
 subdir('vision')

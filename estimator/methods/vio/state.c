@@ -222,16 +222,11 @@ static void
 correct_calibration (PelCalibration *calibration, const double *correction)
 {
   PelPose *T = &calibration->T_body_from_cam;
-  PelCamera *camera = &calibration->camera;
+
   calibration->time_offset_s += correction[VIO_TIME_OFFSET];
   T->R = mat3_mul (so3_exp (vec3_load (correction + VIO_MOUNTING_ATTITUDE)), T->R);
   T->t_m = vec3_add (T->t_m, vec3_load (correction + VIO_MOUNTING_POSITION));
-  camera->fx_px += correction[VIO_LENS];
-  camera->fy_px += correction[VIO_LENS + 1];
-  camera->cx_px += correction[VIO_LENS + 2];
-  camera->cy_px += correction[VIO_LENS + 3];
-  for (int i = 0; i < PEL_DISTORTION_COUNT; i++)
-    camera->distortion[i] += correction[VIO_LENS + 4 + i];
+  calibration->camera = pel_camera_stepped (calibration->camera, correction + VIO_LENS);
 }
 
 /* The camera cannot see a stretch of the whole window, just as it cannot see a turn about gravity.

@@ -31,3 +31,12 @@ test('live-cli', test_live_cli,
 test('live-flights', test_live_cli, args: '--flights',
   depends: [pelorus_cli, modem_lines], is_parallel: false, suite: 'slow', kwargs: test_options,
 )
+
+test_calibrate = executable('test-calibrate', 'test-calibrate.c',
+  c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+  dependencies: [test_files_dep, studio_dep, json_dep],
+)
+test('calibrate', test_calibrate, depends: pelorus_cli, suite: 'unit', kwargs: test_options)
+test('calibrate-real', test_calibrate, args: ['-m', 'slow'],
+  depends: pelorus_cli, suite: 'slow', kwargs: test_options,
+)

@@ -291,7 +291,6 @@ int
 main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
-  g_test_set_nonfatal_assertions ();
   for (size_t i = 0; i < G_N_ELEMENTS (faults); i++) {
     g_autofree char *path = g_strconcat ("/rig-check/fault/", faults[i].name, NULL);
 #ifndef PEL_TEST_REAL
