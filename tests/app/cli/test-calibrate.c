@@ -75,7 +75,8 @@ test_target (void)
   cli (2, "target " BOARD);
   cli (0, "target aprilgrid:6x6:0.088:0.3 --out grid.pdf --json");
   g_assert_cmpfloat (number ("corners"), ==, 144);
-  assert_file_mentions ("grid.pdf", "%PDF");
+  g_autofree char *bytes = test_read ("grid.pdf");
+  g_assert_true (g_str_has_prefix (bytes, "%PDF"));
 }
 
 static void
