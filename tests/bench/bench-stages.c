@@ -1,5 +1,7 @@
-/* Times the front end on a recording, and its stages alone on a fixed amount of work. */
+/* Times decoding, the front end and the default estimator on a recording, and detection and
+ * tracking alone on a fixed amount of work. */
 #include "devices/source.h"
+#include "estimator/estimator.h"
 #include "estimator/math/stats.h"
 #include "estimator/vision/detector.h"
 #include "estimator/vision/front-end.h"
@@ -9,17 +11,16 @@
 #define MAX_FRAMES 2000
 #define CORNERS 200
 
-typedef enum { PYRAMID, DETECT, TRACK, FRONT_END, STAGE_COUNT } Stage;
+typedef enum { PYRAMID, DETECT, TRACK, DECODE, FRONT_END, FILTER, BOTH, STAGE_COUNT } Stage;
 
 static const char *const stage_names[STAGE_COUNT] = {
-  "pyramid",
-  "detect 200, whole image",
-  "track them, 4 levels",
-  "front end, all stages",
+  "pyramid alone", "detection alone", "tracking alone",       "decoding",
+  "front end",     "filter",          "front end and filter",
 };
 
 typedef struct {
   PelFrontEnd *front_end;
+  PelEstimator *estimator;
   PelCornerFinder *finder;
   PelPyramid pyramids[2];
   Vec2 corners_px[CORNERS];
@@ -48,6 +49,10 @@ time_frame (Bench *bench, int64_t time_ns, const PelImage *image)
 
   const PelFeatures *features = pel_front_end_process (bench->front_end, time_ns, image);
   lap (bench, FRONT_END, &since_ms);
+  pel_estimator_add_frame (bench->estimator, features);
+  lap (bench, FILTER, &since_ms);
+  bench->times_ms[BOTH][bench->frames] =
+      bench->times_ms[FRONT_END][bench->frames] + bench->times_ms[FILTER][bench->frames];
   pel_pyramid_build (current, image);
   lap (bench, PYRAMID, &since_ms);
   const int count = bench->corner_count;
@@ -70,15 +75,19 @@ play (Bench *bench, PelSource *source, GError **error)
 {
   while (bench->frames < MAX_FRAMES) {
     g_auto (PelSample) sample = { 0 };
+    double since_ms = cpu_time_ms ();
     const PelRead read = pel_source_read (source, &sample, NULL, error);
+    lap (bench, DECODE, &since_ms); /* an image's read is the last before its frame is timed */
     if (read == PEL_READ_END || read == PEL_READ_FAILED)
       return read == PEL_READ_END;
-    if (read == PEL_READ_SKIPPED)
+    if (read == PEL_READ_SKIPPED) {
       g_clear_error (error);
-    else if (sample.kind == PEL_SAMPLE_IMU)
+    } else if (sample.kind == PEL_SAMPLE_IMU) {
       pel_front_end_add_imu (bench->front_end, sample.time_ns, &sample.imu);
-    else if (sample.kind == PEL_SAMPLE_IMAGE)
+      pel_estimator_add_sample (bench->estimator, &sample);
+    } else if (sample.kind == PEL_SAMPLE_IMAGE && sample.image != NULL) {
       time_frame (bench, sample.time_ns, sample.image);
+    }
   }
   return true;
 }
@@ -107,11 +116,13 @@ report (Bench *bench)
 static bool
 measure (PelSource *source, GError **error)
 {
-  g_autoptr (PelFrontEnd) front_end =
-      pel_front_end_new (&(PelSettings){ .calibration = source->info.calibration });
+  const PelSettings settings = { .calibration = source->info.calibration };
+  g_autoptr (PelFrontEnd) front_end = pel_front_end_new (&settings);
+  g_autoptr (PelEstimator) estimator = pel_estimator_new (pel_method_at (0), &settings);
   g_autoptr (PelCornerFinder) finder = pel_corner_finder_new ();
   g_autofree Bench *bench = g_new0 (Bench, 1);
   bench->front_end = front_end;
+  bench->estimator = estimator;
   bench->finder = finder;
   const bool played = play (bench, source, error);
   if (played)
@@ -125,7 +136,7 @@ int
 main (int argc, char **argv)
 {
   if (argc != 2) {
-    g_printerr ("Usage: bench-front-end SOURCE\n");
+    g_printerr ("Usage: bench-stages SOURCE\n");
     return 2;
   }
   g_autoptr (GError) error = NULL;
