@@ -223,7 +223,10 @@ make_plot (const PelOutcome *outcome, PelYaml map, int number, GArray *outputs, 
   g_autoptr (GPtrArray) variants = g_ptr_array_new ();
   g_autoptr (GArray) series = g_array_new (false, false, sizeof (PelChartSeries));
   g_array_set_clear_func (series, clear_series);
-  Plot plot = { .outcome = outcome, .chart.series = series, .names = names, .variants = variants };
+  Plot plot = { .outcome = outcome,
+                .chart = { .title = "", .series = series },
+                .names = names,
+                .variants = variants };
   if (!read_plot (map, &plot, error))
     return false;
   add_groups (&plot);
