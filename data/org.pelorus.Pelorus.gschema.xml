@@ -52,5 +52,13 @@
       <default>b""</default>
       <summary>Where recordings go; empty for a folder among the user's documents</summary>
     </key>
+    <key name="target" type="s">
+      <default>"chessboard:9x6:0.025"</default>
+      <summary>The calibration target that was last described</summary>
+    </key>
+    <key name="show-outline" type="b">
+      <default>false</default>
+      <summary>Whether that target is looked for, and outlined in the video</summary>
+    </key>
   </schema>
 </schemalist>

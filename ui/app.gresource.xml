@@ -3,13 +3,16 @@
   <gresource prefix="/org/pelorus/Pelorus">
     <file>style.css</file>
     <file alias="gtk/help-overlay.ui">help-overlay.ui</file>
+    <file>calibrate-window.ui</file>
     <file>calibration-group.ui</file>
     <file>camera-group.ui</file>
+    <file>check-window.ui</file>
     <file>connect-dialog.ui</file>
     <file>device-card.ui</file>
     <file>extras-group.ui</file>
     <file>header-status.ui</file>
     <file>live-bar.ui</file>
+    <file>noise-window.ui</file>
     <file>notice-bar.ui</file>
     <file>param-row.ui</file>
     <file>pose-panel.ui</file>
@@ -17,6 +20,8 @@
     <file>sensor-group.ui</file>
     <file>side-panel.ui</file>
     <file>start-page.ui</file>
+    <file>target-group.ui</file>
+    <file>tool-window.ui</file>
     <file>transport-bar.ui</file>
     <file>window.ui</file>
   </gresource>

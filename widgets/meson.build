@@ -1,4 +1,5 @@
 widgets_sources = files(
+  'allan-plot.c',
   'axes.c',
   'imu-view.c',
   'param-panel.c',
@@ -6,6 +7,7 @@ widgets_sources = files(
   'param-scale.c',
   'plot-panel.c',
   'scene-view.c',
+  'target-canvas.c',
   'video-view.c',
   'common/ellipse.c',
   'common/legend.c',

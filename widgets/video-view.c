@@ -15,6 +15,7 @@ struct _PelVideoView {
   PelSnapshot *snapshot; /* NULL, or one with an image */
   PelViewport viewport;
   cairo_surface_t *buffer;
+  GArray *outline_px;
   guint frames_drawn;
 };
 G_DEFINE_FINAL_TYPE (PelVideoView, pel_video_view, ADW_TYPE_BIN)
@@ -49,6 +50,24 @@ measure_viewport (PelVideoView *self)
 }
 
 static void
+draw_outline (cairo_t *cr, const GArray *outline_px, PelPlacement placement)
+{
+  cairo_new_path (cr);
+  for (size_t i = 0; i < outline_px->len; i++) {
+    const double *uv_px = &g_array_index (outline_px, double, 2 * i);
+    cairo_line_to (cr, placement.x + placement.scale * (uv_px[0] + 0.5),
+                   placement.y + placement.scale * (uv_px[1] + 0.5));
+  }
+  cairo_close_path (cr);
+  cairo_set_source_rgba (cr, 0, 0, 0, 0.6);
+  cairo_set_line_width (cr, 4);
+  cairo_stroke_preserve (cr);
+  pel_palette_set_source (pel_palette_get (true), cr, PEL_INK_LANDMARK, 1);
+  cairo_set_line_width (cr, 2);
+  cairo_stroke (cr);
+}
+
+static void
 draw (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
 {
   PelVideoView *self = data;
@@ -59,6 +78,8 @@ draw (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
   pel_video_draw_image (cr, self->snapshot->image, placement, device_scale, &self->buffer);
   pel_video_draw_overlay (cr, self->snapshot, placement, device_scale,
                           pel_legend_get_layers (self->legend));
+  if (self->outline_px != NULL)
+    draw_outline (cr, self->outline_px, placement);
   self->frames_drawn++;
 }
 
@@ -132,6 +153,26 @@ pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot)
   gtk_widget_queue_draw (self->canvas);
 }
 
+void
+pel_video_view_set_outline (PelVideoView *self, GArray *outline_px)
+{
+  const GArray *old = self->outline_px;
+  if (old == outline_px
+      || (old != NULL && outline_px != NULL && old->len == outline_px->len
+          && (old->len == 0
+              || memcmp (old->data, outline_px->data, old->len * sizeof (double[2])) == 0)))
+    return;
+  g_clear_pointer (&self->outline_px, g_array_unref);
+  self->outline_px = outline_px != NULL ? g_array_ref (outline_px) : NULL;
+  gtk_widget_queue_draw (self->canvas);
+}
+
+const GArray *
+pel_video_view_get_outline (PelVideoView *self)
+{
+  return self->outline_px;
+}
+
 guint
 pel_video_view_get_frames_drawn (PelVideoView *self)
 {
@@ -144,6 +185,7 @@ pel_video_view_finalize (GObject *object)
 {
   PelVideoView *self = PEL_VIDEO_VIEW (object);
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
+  g_clear_pointer (&self->outline_px, g_array_unref);
   g_clear_pointer (&self->buffer, cairo_surface_destroy);
   G_OBJECT_CLASS (pel_video_view_parent_class)->finalize (object);
 }

@@ -10,5 +10,8 @@ G_DECLARE_FINAL_TYPE (PelVideoView, pel_video_view, PEL, VIDEO_VIEW, AdwBin)
 
 /* Takes its own reference. NULL empties the view. */
 void pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot);
+/* A closed line over the image, as u, v pairs of doubles, or NULL. Takes its own reference. */
+void pel_video_view_set_outline (PelVideoView *self, GArray *outline_px);
+const GArray *pel_video_view_get_outline (PelVideoView *self);
 /* How many times it has painted a snapshot. */
 guint pel_video_view_get_frames_drawn (PelVideoView *self);

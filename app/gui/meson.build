@@ -22,6 +22,11 @@ gui_sources = files(
   'priors-dialog.c',
   'side-panel.c',
   'start-page.c',
+  'tools/calibrate-window.c',
+  'tools/check-window.c',
+  'tools/noise-window.c',
+  'tools/target-group.c',
+  'tools/tool-window.c',
   'transport-bar.c',
   'window-actions.c',
   'window-files.c',
@@ -29,6 +34,7 @@ gui_sources = files(
   'window-layout.c',
   'window-live.c',
   'window-recording.c',
+  'window-tools.c',
   'window.c',
 )
 

@@ -183,6 +183,7 @@ pel_window_live_reset (PelWindow *self)
   gtk_stack_set_visible_child_name (self->scene_stack, "scene");
   pel_notice_bar_dismiss (self->device_bar);
   g_clear_pointer (&self->shown_faults, g_free);
+  pel_window_tools_reset (self);
 }
 
 void

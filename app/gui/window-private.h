@@ -9,6 +9,7 @@
 #include "app/gui/start-page.h"
 #include "app/gui/transport-bar.h"
 #include "app/gui/window.h"
+#include "app/session/jobs/job.h"
 #include "widgets/param-panel.h"
 #include "widgets/plot-panel.h"
 #include "widgets/scene-view.h"
@@ -24,7 +25,7 @@ struct _PelWindow {
   PelHeaderStatus *header_status;
   GtkWidget *session_controls;
   GtkDropDown *method_picker;
-  PelNoticeBar *notice_bar, *device_bar;
+  PelNoticeBar *notice_bar, *device_bar, *watch_bar;
   AdwToastOverlay *toasts;
   GtkStack *pages;
   PelStartPage *start_page;
@@ -69,6 +70,12 @@ struct _PelWindow {
   char *recording_path; /* until its file is closed */
   PelWindowStep after_recording;
   guint inhibit_cookie;
+
+  guint tools_tick;
+  PelJob *watch;
+  unsigned shown_checks, dismissed_checks; /* a bit for each PelCheckId */
+  PelJob *locating, *located;
+  PelImage *searched_image;
 };
 
 /* window.c */
@@ -104,6 +111,14 @@ void pel_window_recording_update (PelWindow *self, const PelRecordingStatus *rec
 /* Returns false unless recording. Otherwise stops, and takes the step once the file is sound. */
 bool pel_window_recording_defer (PelWindow *self, PelWindowStep step);
 void pel_window_recording_forget (PelWindow *self);
+
+/* window-tools.c */
+void pel_window_tools_init (PelWindow *self);
+/* Call when the session has been replaced or closed. */
+void pel_window_tools_reset (PelWindow *self);
+void pel_window_tools_stop (PelWindow *self);
+/* Gives the session a changed copy of its own rig. */
+bool pel_window_amend_rig (PelWindow *self, const PelRig *rig, GError **error);
 
 /* window-keys.c */
 void pel_window_keys_class_init (GtkWidgetClass *widget_class);

@@ -330,6 +330,7 @@ stop_work (PelWindow *self)
   g_clear_object (&self->chooser);
   g_clear_weak_pointer (&self->connect_dialog);
   pel_window_recording_forget (self);
+  pel_window_tools_stop (self);
   g_clear_pointer (&self->opening, pel_session_free);
   g_clear_pointer (&self->session, pel_session_free);
 }
@@ -409,6 +410,7 @@ bind_template (GtkWidgetClass *widget_class)
   gtk_widget_class_bind_template_child (widget_class, PelWindow, side_panel);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, live_bar);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, device_bar);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, watch_bar);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, scene_stack);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, lack_page);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, demo_menu);
@@ -452,6 +454,7 @@ pel_window_new (GtkApplication *application, GSettings *preferences)
   pel_window_layout_init (self);
   pel_window_live_init (self);
   pel_window_recording_init (self);
+  pel_window_tools_init (self);
   show_page (self);
   return self;
 }

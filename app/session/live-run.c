@@ -11,6 +11,8 @@ struct PelLiveRun {
   PelPipeline *pipeline;
   GArray *arrivals_us; /* of the frames that the pipeline holds */
   PelRecorder *recorder;
+  PelLiveObserver observer;
+  void *observer_data;
   int earlier_segments; /* of earlier pipelines: an autopilot's reset counter must not go back */
   PelLiveRunFigures figures;
 
@@ -51,6 +53,13 @@ pel_live_run_free (PelLiveRun *run)
 }
 
 void
+pel_live_run_observe (PelLiveRun *run, PelLiveObserver observer, void *data)
+{
+  run->observer = observer;
+  run->observer_data = data;
+}
+
+void
 pel_record_arrival (PelRecorder *recorder, const PelArrival *arrival)
 {
   const PelSample *sample = &arrival->sample;
@@ -75,6 +84,8 @@ consume (PelLiveRun *run, const PelArrival *arrival)
     pel_truth_append (run->truth, sample->time_ns, sample->T_world_from_body);
     pel_truth_forget (run->truth, sample->time_ns - TRUTH_KEPT_NS);
   } else if (!arrival->is_shed) {
+    if (run->observer != NULL)
+      run->observer (sample, run->observer_data);
     pel_pipeline_add (run->pipeline, sample);
     if (sample->kind == PEL_SAMPLE_IMAGE)
       g_array_append_val (run->arrivals_us, arrival->arrival_us);

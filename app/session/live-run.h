@@ -22,6 +22,10 @@ typedef struct {
 PelLiveRun *pel_live_run_new (PelSource *source, const PelSetup *setup, PelHistoryLimits limits);
 void pel_live_run_free (PelLiveRun *run);
 
+typedef void (*PelLiveObserver) (const PelSample *sample, void *data);
+/* Shows it each raw sample that goes to the pipeline. */
+void pel_live_run_observe (PelLiveRun *run, PelLiveObserver observer, void *data);
+
 /* Returns the next frame's new snapshot, having sent it as odometry; or NULL after some 50 ms
  * without a frame. */
 PelSnapshot *pel_live_run_step (PelLiveRun *run);

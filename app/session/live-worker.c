@@ -92,12 +92,23 @@ report_rig (Worker *worker, const PelLiveStatus *live)
   pel_session_changed (session);
 }
 
+static void
+feed_taps (const PelSample *sample, void *data)
+{
+  PelSession *session = data;
+  PEL_LOCKED (&session->monitor);
+  for (guint i = session->taps != NULL ? session->taps->len : 0; i-- > 0;)
+    if (!pel_tap_put (session->taps->pdata[i], sample))
+      g_ptr_array_remove_index_fast (session->taps, i);
+}
+
 void
 pel_session_work_live (PelSession *session)
 {
   pel_monitor_lock (&session->monitor);
   g_autoptr (PelLiveRun) run =
       pel_live_run_new (session->source, &session->setup, PEL_LIVE_HISTORY);
+  pel_live_run_observe (run, feed_taps, session);
   Worker worker = { .session = session, .run = run };
   while (!session->closing) {
     take_wishes (&worker);

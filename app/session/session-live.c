@@ -55,3 +55,12 @@ pel_session_stop_recording (PelSession *session)
     session->status.recording.state = PEL_RECORDING_CLOSING;
   pel_session_changed (session);
 }
+
+void
+pel_session_add_tap (PelSession *session, PelTap *tap)
+{
+  PEL_LOCKED (&session->monitor);
+  if (session->taps == NULL)
+    session->taps = g_ptr_array_new_with_free_func ((GDestroyNotify) pel_tap_close);
+  g_ptr_array_add (session->taps, tap);
+}

@@ -29,6 +29,7 @@ struct PelSession {
   int64_t from_ns;
   PelRecorder *recorder;    /* made by the owner; the worker frees it once it is closed */
   PelSetup recording_setup; /* what it was made with */
+  GPtrArray *taps;          /* NULL until the first */
 
   /* What the worker reports. */
   PelSource *source; /* NULL until open; the owner reads only its `info` */

@@ -95,6 +95,7 @@ pel_session_free (PelSession *session)
   pthread_join (session->thread, NULL);
 
   g_clear_pointer (&session->recorder, pel_recorder_free);
+  g_clear_pointer (&session->taps, g_ptr_array_unref);
   pel_bell_free (session->notifier);
   g_clear_pointer (&session->snapshot, pel_snapshot_unref);
   g_clear_pointer (&session->source, pel_source_free);
@@ -134,6 +135,12 @@ pel_session_get_snapshot (PelSession *session)
 {
   PEL_LOCKED (&session->monitor);
   return session->snapshot != NULL ? pel_snapshot_ref (session->snapshot) : NULL;
+}
+
+const char *
+pel_session_get_location (PelSession *session)
+{
+  return session->location;
 }
 
 const PelSourceInfo *

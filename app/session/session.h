@@ -4,6 +4,7 @@
  * that pel_session_free lets it finish the frame in hand. */
 #pragma once
 
+#include "app/session/jobs/tap.h"
 #include "app/session/setup.h"
 #include "devices/live/live-status.h"
 #include "devices/recordings/recorder.h"
@@ -96,6 +97,8 @@ void pel_session_get_status (PelSession *session, PelSessionStatus *status);
 PelSnapshot *pel_session_get_snapshot (PelSession *session);
 /* NULL until the source is open; then fixed, and valid as long as the session. */
 const PelSourceInfo *pel_session_get_info (PelSession *session);
+/* As given to pel_session_new; else NULL. */
+const char *pel_session_get_location (PelSession *session);
 
 /* At the end, playing starts again from the beginning. */
 void pel_session_play (PelSession *session);
@@ -137,6 +140,8 @@ PelRig *pel_session_get_rig (PelSession *session);
 
 /* For live rigs. */
 
+/* Takes the writing end of the tap, and feeds it every raw sample that the estimator gets. */
+void pel_session_add_tap (PelSession *session, PelTap *tap);
 /* Copies the latest readings, oldest first, and returns how many: at most PEL_RECENT_IMU. They come
  * with or without a camera and a calibration. */
 size_t pel_session_get_recent_imu (PelSession *session, PelImuReading *readings, size_t capacity);
