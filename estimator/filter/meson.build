@@ -22,7 +22,7 @@ estimator_sources += files(
 
 if host_machine.cpu_family() == 'x86_64'
   estimator_kernel_libraries += static_library('row-kernels-avx2', 'row-kernels.c',
-    c_args: ['-DPEL_BUILD_AVX2', '-mavx2', '-mfma'],
+    c_args: ['-DPEL_BUILD_AVX2', '-mavx2', '-mfma', '-O3'], # they need their loops unrolled
     include_directories: root_include,
   )
 endif
