@@ -42,6 +42,7 @@ pel_cause_text (PelCause cause)
     [PEL_CAUSE_IMPLAUSIBLE] =
         N_ ("The estimate ran away. Check the calibration and the IMU's units."),
     [PEL_CAUSE_UNAIDED] = N_ ("Nothing corrects the IMU, so the pose drifts."),
+    [PEL_CAUSE_NEEDS_REST] = N_ ("Keep the rig still while its biases and noise are measured."),
     [PEL_CAUSE_NO_KNOWN_POINTS] = N_ ("No points are known. Give a target or a map."),
     [PEL_CAUSE_NO_TARGET] =
         N_ ("The known points are not found. Bring four or more into view, and hold still."),

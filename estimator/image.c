@@ -52,6 +52,7 @@ pel_image_unref (PelImage *image)
   if (atomic_fetch_sub (&buffer->references, 1) != 1)
     return;
   g_clear_pointer (&image->features, g_free);
+  g_clear_pointer (&image->chroma, g_free);
   PelImagePool *pool = g_steal_pointer (&buffer->pool);
   for (int i = 0; pool != NULL && buffer != NULL && i < POOL_SLOTS; i++)
     buffer = atomic_exchange (&pool->idle[i], buffer);

@@ -1,4 +1,5 @@
-/* Reference-counted 8-bit grey images. Once shared, an image is never written. */
+/* Reference-counted 8-bit grey images, some with colour beside. Once shared, an image is never
+ * written. */
 #pragma once
 
 #include "estimator/feature.h"
@@ -13,6 +14,7 @@ typedef struct {
   uint8_t *pixels;  /* 32-byte aligned, with 64 readable bytes after the last row */
   /* What a simulator says is in it, in place of the front end; else NULL. Released with g_free. */
   PelFeatures *features;
+  uint8_t *chroma; /* see chroma.h; NULL for a grey image */
 } PelImage;
 
 /* Recycles buffers, because fresh pages are slow. Safe to use from any thread. */

@@ -1,4 +1,5 @@
 estimator_sources = files(
+  'chroma.c',
   'estimate.c',
   'estimator.c',
   'image.c',

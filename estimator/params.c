@@ -23,6 +23,7 @@ static const struct PelParamChoice compasses[] = {
 static const struct PelParamChoice detectors[] = {
   [PEL_DETECTOR_SHI_TOMASI] = { "shi-tomasi", N_ ("Shi-Tomasi") },
   [PEL_DETECTOR_HARRIS] = { "harris", N_ ("Harris") },
+  [PEL_DETECTOR_BLOBS] = { "blobs", N_ ("Colour Blobs") },
 };
 
 /* clang-format off */
@@ -140,8 +141,8 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
 
   [PEL_PARAM_DETECTOR] = {
     "corners.detector", N_("Detector"), "",
-    PEL_GROUP_CORNERS, PEL_SCALE_CHOICE, 0, 1, PEL_DETECTOR_SHI_TOMASI, true,
-    .help = N_("Shi-Tomasi scores a corner by its weaker gradient direction; Harris by det − κ·trace²."),
+    PEL_GROUP_CORNERS, PEL_SCALE_CHOICE, 0, 2, PEL_DETECTOR_SHI_TOMASI, true,
+    .help = N_("Shi-Tomasi scores a corner by its weaker gradient direction; Harris by det − κ·trace². For blobs, click the video to pick their colour."),
     .choices = detectors },
   [PEL_PARAM_HARRIS_KAPPA] = {
     "corners.harris_kappa", N_("Harris κ"), "",
@@ -167,6 +168,22 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "corners.gyro_prediction", N_("Predict from gyro"), "",
     PEL_GROUP_CORNERS, PEL_SCALE_SWITCH, 0, 1, 1, true,
     .help = N_("Start each corner's search where the measured rotation puts it.") },
+  [PEL_PARAM_BLOB_HUE] = {
+    "blobs.hue_deg", N_("Blob hue"), "°",
+    PEL_GROUP_CORNERS, PEL_SCALE_LINEAR, 0, 360, 20, true,
+    .help = N_("The colour of the blobs: 0 is red, 120 green and 240 blue. A click on the video sets it.") },
+  [PEL_PARAM_BLOB_TOLERANCE] = {
+    "blobs.tolerance_deg", N_("Blob hue tolerance"), "°",
+    PEL_GROUP_CORNERS, PEL_SCALE_LINEAR, 1, 90, 20, true,
+    .help = N_("How far a pixel's hue may be from that of the blobs.") },
+  [PEL_PARAM_BLOB_CHROMA] = {
+    "blobs.chroma", N_("Blob colourfulness"), "",
+    PEL_GROUP_CORNERS, PEL_SCALE_INTEGER, 5, 255, 50, true,
+    .help = N_("Least difference between the highest and lowest of a pixel's red, green and blue.") },
+  [PEL_PARAM_BLOB_AREA] = {
+    "blobs.area_px", N_("Smallest blob"), "px²",
+    PEL_GROUP_CORNERS, PEL_SCALE_LOG, 4, 10000, 16, true,
+    .help = N_("Smaller patches of the colour are ignored.") },
 
   [PEL_PARAM_WINDOW] = {
     "vio.window", N_("Window"), "poses",
@@ -217,6 +234,30 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "inverse_depth.first_depth_m", N_("First depth"), "m",
     PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.2, 2000, 3,
     .help = N_("Where new landmarks begin until the scene's depth is known. Within a factor of five will do.") },
+  [PEL_PARAM_UKF_SLAM_HEIGHT] = {
+    "ukf_slam.height_m", N_("Height at start"), "m",
+    PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.05, 5000, 1.5,
+    .help = N_("Of the IMU above the ground, on which new landmarks are placed.") },
+  [PEL_PARAM_UKF_SLAM_ROUGHNESS] = {
+    "ukf_slam.roughness_m", N_("Ground roughness"), "m",
+    PEL_GROUP_FILTER, PEL_SCALE_LOG, 0.001, 500, 0.3,
+    .help = N_("Standard deviation of a landmark's height about the ground plane.") },
+  [PEL_PARAM_UKF_SLAM_LANDMARKS] = {
+    "ukf_slam.landmarks", N_("Landmarks"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_INTEGER, 4, 120, 60,
+    .help = N_("Most points kept in the state. In a full state, the longest unseen gives way.") },
+  [PEL_PARAM_UKF_SLAM_SCALE] = {
+    "ukf_slam.accel_scale", N_("Accel. scale error"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_LINEAR, 0, 0.2, 0.01,
+    .help = N_("Standard deviation of each accelerometer's relative scale error. Acts at a start.") },
+  [PEL_PARAM_UKF_SLAM_STILL] = {
+    "ukf_slam.still_s", N_("Still period"), "s",
+    PEL_GROUP_FILTER, PEL_SCALE_LINEAR, 0, 60, 0,
+    .help = N_("Rest for this long before the first start, to measure the IMU's biases and noise.") },
+  [PEL_PARAM_UKF_SLAM_MERGE] = {
+    "ukf_slam.merge", N_("Merge duplicates"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Join two landmarks that agree in place and share one detection.") },
   [PEL_PARAM_LOCALIZE_BIASES] = {
     "localize.biases", N_("Estimate IMU biases"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,

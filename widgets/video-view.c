@@ -20,6 +20,8 @@ struct _PelVideoView {
 };
 G_DEFINE_FINAL_TYPE (PelVideoView, pel_video_view, ADW_TYPE_BIN)
 
+static guint picked_signal;
+
 static const PelLegendEntry legend_entries[PEL_VIDEO_LAYER_COUNT] = {
   [PEL_VIDEO_CORNERS] = { N_ ("Corners"), N_ ("Corners that are being tracked"), PEL_GLYPH_CROSS,
                           PEL_INK_CORNER },
@@ -135,6 +137,19 @@ on_fit_action (GtkWidget *widget, const char *name, GVariant *parameter)
   fit (widget);
 }
 
+static void
+on_released (PelVideoView *self, int presses, double x, double y)
+{
+  if (presses != 1 || !measure_viewport (self))
+    return;
+  const PelPlacement placement = pel_viewport_place (&self->viewport);
+  const double u_px = (x - placement.x) / placement.scale,
+               v_px = (y - placement.y) / placement.scale;
+  const PelImage *image = self->snapshot->image;
+  if (u_px >= 0 && u_px < image->width_px && v_px >= 0 && v_px < image->height_px)
+    g_signal_emit (self, picked_signal, 0, image, (int) u_px, (int) v_px);
+}
+
 void
 pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot)
 {
@@ -195,6 +210,8 @@ pel_video_view_class_init (PelVideoViewClass *klass)
 {
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
   G_OBJECT_CLASS (klass)->finalize = pel_video_view_finalize;
+  picked_signal = g_signal_new ("picked", PEL_TYPE_VIDEO_VIEW, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
+                                NULL, G_TYPE_NONE, 3, G_TYPE_POINTER, G_TYPE_INT, G_TYPE_INT);
   g_type_ensure (PEL_TYPE_LEGEND);
   pel_theme_set_template (widget_class, "video-view.ui");
   gtk_widget_class_set_css_name (widget_class, "videoview");
@@ -214,6 +231,9 @@ pel_video_view_init (PelVideoView *self)
   pel_viewport_fit (&self->viewport);
   pel_theme_follow (self->canvas);
   pel_navigation_attach (self->canvas, &navigation, self);
+  GtkGesture *click = gtk_gesture_click_new ();
+  g_signal_connect_swapped (click, "released", G_CALLBACK (on_released), self);
+  gtk_widget_add_controller (self->canvas, GTK_EVENT_CONTROLLER (click));
   gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->canvas), draw, self, NULL);
   pel_legend_set_entries (self->legend, legend_entries, PEL_VIDEO_LAYER_COUNT);
   g_signal_connect_object (self->legend, "changed", G_CALLBACK (gtk_widget_queue_draw),

@@ -1,4 +1,5 @@
-/* The camera's image with corners, tracks, predictions and gates over it. */
+/* The camera's image with corners, tracks, predictions and gates over it. A click on it emits
+ * "picked" with the PelImage and the pixel's column and row. */
 #pragma once
 
 #include "estimator/snapshot.h"

@@ -4,6 +4,7 @@
 #include "app/gui/resources.h"
 #include "app/gui/window-private.h"
 #include "devices/simulator/scenario.h"
+#include "estimator/vision/blobs.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -302,6 +303,22 @@ on_tuning_changed (PelWindow *self)
 }
 
 static void
+on_video_picked (PelWindow *self, const PelImage *image, int u_px, int v_px)
+{
+  PelSettings settings = *pel_param_panel_get_settings (self->param_panel);
+  if (pel_settings_get (&settings, PEL_PARAM_DETECTOR) != PEL_DETECTOR_BLOBS)
+    return;
+  if (!pel_blobs_pick (&settings, image, u_px, v_px)) {
+    pel_window_toast (self, "%s",
+                      image->chroma == NULL ? _ ("This video has no colour.")
+                                            : _ ("That spot is grey. Click a coloured marker."));
+    return;
+  }
+  pel_param_panel_set_settings (self->param_panel, &settings);
+  on_tuning_changed (self);
+}
+
+static void
 on_method_picked (PelWindow *self)
 {
   const PelMethod *method = pel_method_at (gtk_drop_down_get_selected (self->method_picker));
@@ -435,6 +452,7 @@ pel_window_init (PelWindow *self)
   gtk_widget_init_template (GTK_WIDGET (self));
   self->param_panel = pel_side_panel_get_params (self->side_panel);
   g_signal_connect_swapped (self->param_panel, "changed", G_CALLBACK (on_tuning_changed), self);
+  g_signal_connect_swapped (self->video_view, "picked", G_CALLBACK (on_video_picked), self);
 
   g_autoptr (GtkStringList) labels = gtk_string_list_new (NULL);
   for (size_t i = 0; pel_method_at (i) != NULL; i++)

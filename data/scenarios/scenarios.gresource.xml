@@ -14,6 +14,11 @@
     <file>mav-fixed-camera.yaml</file>
 
     <!-- Langelaan and Rock -->
+    <file>forest-circle.yaml</file>
+    <file>forest-exploration.yaml</file>
+    <file>station-keeping.yaml</file>
+    <file>station-keeping-hour.yaml</file>
+    <file>pylon-walk.yaml</file>
 
     <!-- Camera-centric SLAM -->
 

@@ -2,6 +2,7 @@
 
 #include "devices/camera/gstreamer.h"
 #include "devices/formats/image-file.h"
+#include "estimator/chroma.h"
 
 #include <glib/gi18n-lib.h>
 #include <gst/video/video.h>
@@ -75,6 +76,17 @@ replace_field (PelImage *image, int first_row)
   }
 }
 
+static PelChannel
+channel (const GstVideoFrame *frame, int component)
+{
+  const GstVideoFormatInfo *format = frame->info.finfo;
+  return (PelChannel){ GST_VIDEO_FRAME_COMP_DATA (frame, component),
+                       GST_VIDEO_FRAME_COMP_PSTRIDE (frame, component),
+                       GST_VIDEO_FRAME_COMP_STRIDE (frame, component),
+                       (int) GST_VIDEO_FORMAT_INFO_W_SUB (format, component),
+                       (int) GST_VIDEO_FORMAT_INFO_H_SUB (format, component) };
+}
+
 PelImage *
 pel_grey_convert (PelGreyConverter *converter, GstSample *sample, GError **error)
 {
@@ -99,6 +111,8 @@ pel_grey_convert (PelGreyConverter *converter, GstSample *sample, GError **error
       scale_16_bit (converter, &frame, image);
     else
       copy_8_bit (&frame, image);
+    if (GST_VIDEO_INFO_IS_YUV (&info))
+      pel_chroma_from_planes (image, channel (&frame, 1), channel (&frame, 2));
     if (GST_VIDEO_FRAME_IS_INTERLACED (&frame))
       replace_field (image, GST_VIDEO_FRAME_IS_TFF (&frame) ? 1 : 0);
   }

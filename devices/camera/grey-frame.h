@@ -1,4 +1,4 @@
-/* Turns decoded video into grey images. */
+/* Turns decoded video into grey images, with chroma where it has colour. */
 #pragma once
 
 #include "estimator/image.h"

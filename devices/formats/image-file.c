@@ -1,6 +1,7 @@
 #include "devices/formats/image-file.h"
 
 #include "devices/formats/error.h"
+#include "estimator/chroma.h"
 
 #include <fcntl.h>
 #include <glib/gi18n-lib.h>
@@ -93,11 +94,37 @@ is_jpeg_sound (tjhandle jpeg, int status)
              && strstr (tjGetErrorStr2 (jpeg), "extraneous bytes") != NULL);
 }
 
+/* Decodes to the file's own planes, which spares a conversion. Returns TurboJPEG's status. */
+static int
+decode_colour_jpeg (PelImageDecoder *decoder, const uint8_t *data, size_t size, int subsampling,
+                    PelImage *image)
+{
+  const int width_px = image->width_px, height_px = image->height_px;
+  g_byte_array_set_size (decoder->decoded, tjBufSizeYUV2 (width_px, 1, height_px, subsampling));
+  const uint8_t *grey = decoder->decoded->data;
+  const int status =
+      tjDecompressToYUV2 (decoder->jpeg, data, size, decoder->decoded->data, width_px, 1, height_px,
+                          TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS);
+  if (!is_jpeg_sound (decoder->jpeg, status))
+    return status;
+  const ptrdiff_t stride = tjPlaneWidth (0, width_px, subsampling);
+  for (int y = 0; y < height_px; y++)
+    memcpy (image->pixels + y * image->stride, grey + y * stride, width_px);
+  const PelChannel cb = { grey + stride * tjPlaneHeight (0, height_px, subsampling), 1,
+                          tjPlaneWidth (1, width_px, subsampling),
+                          g_bit_nth_lsf (tjMCUWidth[subsampling] / 8, -1),
+                          g_bit_nth_lsf (tjMCUHeight[subsampling] / 8, -1) };
+  PelChannel cr = cb;
+  cr.data += cb.stride * tjPlaneHeight (1, height_px, subsampling);
+  pel_chroma_from_planes (image, cb, cr);
+  return status;
+}
+
 static PelImage *
 decode_jpeg (PelImageDecoder *decoder, const uint8_t *data, size_t size, const char *name,
              GError **error)
 {
-  int width_px = 0, height_px = 0, subsampling, colour_space;
+  int width_px = 0, height_px = 0, subsampling = -1, colour_space = -1;
   int status = tjDecompressHeader3 (decoder->jpeg, data, size, &width_px, &height_px, &subsampling,
                                     &colour_space);
   if (!is_jpeg_sound (decoder->jpeg, status))
@@ -105,8 +132,11 @@ decode_jpeg (PelImageDecoder *decoder, const uint8_t *data, size_t size, const c
   g_autoptr (PelImage) image = take_image (decoder, width_px, height_px, name, error);
   if (image == NULL)
     return NULL;
-  status = tjDecompress2 (decoder->jpeg, data, size, image->pixels, width_px, (int) image->stride,
-                          height_px, TJPF_GRAY, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS);
+  if (colour_space == TJCS_YCbCr && subsampling >= 0 && subsampling != TJSAMP_GRAY)
+    status = decode_colour_jpeg (decoder, data, size, subsampling, image);
+  else
+    status = tjDecompress2 (decoder->jpeg, data, size, image->pixels, width_px, (int) image->stride,
+                            height_px, TJPF_GRAY, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS);
   return is_jpeg_sound (decoder->jpeg, status) ? g_steal_pointer (&image)
                                                : fail_jpeg (decoder, name, error);
 }
@@ -122,6 +152,9 @@ static void
 convert_8_bit (const uint8_t *in, bool grey, PelImage *image)
 {
   const size_t width = image->width_px;
+  if (!grey)
+    pel_chroma_from_rgb (image, (PelChannel){ in, .step = 3, .stride = 3 * (ptrdiff_t) width },
+                         (const int[]){ 0, 1, 2 });
   for (int y = 0; y < image->height_px; y++, in += grey ? width : 3 * width) {
     uint8_t *out = image->pixels + y * image->stride;
     if (grey)

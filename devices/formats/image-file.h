@@ -1,4 +1,4 @@
-/* Decodes PNG and JPEG, known by their content, to 8-bit grey. */
+/* Decodes PNG and JPEG, known by their content, to 8-bit grey. 8-bit colour gives chroma too. */
 #pragma once
 
 #include "estimator/image.h"

@@ -2,6 +2,8 @@
 #include "devices/formats/image-file.h"
 #include "devices/recordings/ros-messages.h"
 
+#include "estimator/chroma.h"
+
 #include <glib/gi18n-lib.h>
 
 /* No sensor gives more, and the estimator can square it. */
@@ -247,5 +249,9 @@ pel_ros_image_to_grey (const PelRosMessage *message, PelImagePool *pool, GError 
       out[x] =
           (77 * in[encoding.red] + 150 * in[encoding.green] + 29 * in[encoding.blue] + 128) >> 8;
   }
+  if (encoding.size >= 3)
+    pel_chroma_from_rgb (
+        image, (PelChannel){ message->data.data, .step = encoding.size, .stride = message->step },
+        (const int[]){ encoding.red, encoding.green, encoding.blue });
   return image;
 }

@@ -1,5 +1,7 @@
 #include "devices/simulator/sketch.h"
 
+#include "estimator/chroma.h"
+
 #define PAPER_GREY 230
 #define INK_GREY 25
 #define GROUND_GREY 70
@@ -161,6 +163,26 @@ draw_rectangle (const PelSketcher *self, const Vec3 corners_cam_m[4], PelImage *
     }
 }
 
+/* Each cell takes the ball's colour by how far it covers the cell's centre. */
+static void
+tint_ball (const PelSketcher *self, const PelBall *ball, double chord, Region region,
+           PelImage *image)
+{
+  const Vec3 axis = vec3_unit (ball->centre_m);
+  uint8_t cb_cr[2];
+  pel_chroma_of_rgb (ball->rgb, cb_cr);
+  for (int v = region.top & ~1; v <= region.bottom; v += 2)
+    for (int u = region.left & ~1; u <= region.right; u += 2) {
+      uint8_t *cell = pel_chroma_at (image, u, v);
+      if (cell == NULL)
+        continue;
+      const Vec3 ray = vec3_lerp (ray_at (self, u, v), ray_at (self, u + 1, v + 1), 0.5);
+      const double coverage = coverage_of (self, chord - vec3_distance (ray, axis));
+      for (int i = 0; i < 2; i++)
+        cell[i] = (uint8_t) lround (cell[i] + (cb_cr[i] - cell[i]) * coverage);
+    }
+}
+
 static void
 draw_ball (const PelSketcher *self, const PelBall *ball, PelImage *image)
 {
@@ -180,6 +202,7 @@ draw_ball (const PelSketcher *self, const PelBall *ball, PelImage *image)
     for (int u = region.left; u <= region.right; u++)
       blend (image, u, v, grey,
              coverage_of (self, chord - vec3_distance (ray_at (self, u, v), axis)));
+  tint_ball (self, ball, chord, region, image);
 }
 
 static int
@@ -193,6 +216,8 @@ compare_far_first (const void *a, const void *b)
 static void
 draw_balls (PelSketcher *self, PelPose T_cam_from_world, PelImage *image)
 {
+  if (self->world->balls->len > 0)
+    pel_chroma_add (image);
   g_array_set_size (self->balls, 0);
   for (guint i = 0; i < self->world->balls->len; i++) {
     PelBall ball = g_array_index (self->world->balls, PelBall, i);

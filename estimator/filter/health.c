@@ -28,7 +28,8 @@ pel_monitor_new (int64_t time_ns)
                        .imu_whole_ns = time_ns,
                        .max_velocity_sigma_mps = MAX_VELOCITY_SIGMA_MPS,
                        .max_gyro_bias_radps = MAX_GYRO_BIAS_RADPS,
-                       .max_accel_bias_mps2 = MAX_ACCEL_BIAS_MPS2 };
+                       .max_accel_bias_mps2 = MAX_ACCEL_BIAS_MPS2,
+                       .min_corners = MIN_CORNERS };
 }
 
 /* False for NaN too. */
@@ -71,7 +72,7 @@ pel_monitor_judge (PelMonitor *monitor, const PelEvidence *evidence, double gate
     monitor->imu_whole_ns = now_ns + pel_nanoseconds (MEMORY_S);
 
   const double unaided_s = pel_seconds (now_ns - monitor->aided_ns);
-  const bool few_corners = state->corners_tracked < MIN_CORNERS;
+  const bool few_corners = state->corners_tracked < monitor->min_corners;
   const double velocity_sigma_mps = sqrt (mat3_trace (state->velocity_covariance_m2ps2));
   if (evidence->imu_gap_s > PEL_MAX_IMU_GAP_S)
     conclude (state, PEL_HEALTH_LOST, PEL_CAUSE_NO_IMU);

@@ -20,6 +20,7 @@ typedef struct {
   double passed, refused; /* fading sums */
   /* Beyond these the estimate has run away. A method may widen them. */
   double max_velocity_sigma_mps, max_gyro_bias_radps, max_accel_bias_mps2;
+  int min_corners; /* with fewer, the pose is doubtful */
 } PelMonitor;
 
 static inline void

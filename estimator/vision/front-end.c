@@ -1,5 +1,6 @@
 #include "estimator/vision/front-end.h"
 
+#include "estimator/vision/blobs.h"
 #include "estimator/vision/detector.h"
 #include "estimator/vision/gyro-log.h"
 #include "estimator/vision/prediction.h"
@@ -38,6 +39,7 @@ struct PelFrontEnd {
   PelGyroLog gyro;
   PelRandom random;
   PelCornerFinder *finder;
+  PelBlobs blobs;
   PelPredictor predictor;
   PelPyramid previous, current;
   uint32_t last_id;
@@ -295,6 +297,14 @@ refill (PelFrontEnd *front_end, Vec2 *points_px)
 const PelFeatures *
 pel_front_end_process (PelFrontEnd *front_end, int64_t time_ns, const PelImage *image)
 {
+  if (setting (front_end, PEL_PARAM_DETECTOR) == PEL_DETECTOR_BLOBS) {
+    if (front_end->count > 0) /* corners do not live on as blobs */
+      front_end->count = front_end->features.count = 0;
+    front_end->features.time_ns = time_ns;
+    pel_blobs_configure (&front_end->blobs, &front_end->settings);
+    pel_blobs_find (&front_end->blobs, image, &front_end->last_id, &front_end->features);
+    return &front_end->features;
+  }
   const PelPyramid spare = front_end->previous;
   front_end->previous = front_end->current;
   front_end->current = spare;

@@ -1,4 +1,5 @@
 estimator_sources += files(
+  'blobs.c',
   'detector.c',
   'front-end.c',
   'gyro-log.c',

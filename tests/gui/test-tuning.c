@@ -1,4 +1,5 @@
 /* The tuning panel, and its effect on the estimate. */
+#include "estimator/chroma.h"
 #include "tests/gui/harness.h"
 #include "widgets/param-row.h"
 #include "widgets/plot-panel.h"
@@ -130,6 +131,26 @@ test_typed_values (Fixture *fixture)
 }
 
 static void
+test_click_picks_a_colour (Fixture *fixture)
+{
+  open_source (fixture, DEMO);
+  activate (fixture, "play-pause");
+  g_autoptr (PelImage) image = pel_image_new (32, 32);
+  pel_chroma_add (image);
+  pel_chroma_of_rgb ((const uint8_t[]){ 0, 200, 0 }, pel_chroma_at (image, 4, 6));
+  gpointer view = find_widget (fixture->window, PEL_TYPE_VIDEO_VIEW, NULL);
+  g_signal_emit_by_name (view, "picked", image, 4, 6);
+  g_assert_false (settings_of (fixture).is_set[PEL_PARAM_BLOB_HUE]);
+
+  gtk_drop_down_set_selected (find_param_control (fixture, PEL_PARAM_DETECTOR, GTK_TYPE_DROP_DOWN),
+                              PEL_DETECTOR_BLOBS);
+  g_signal_emit_by_name (view, "picked", image, 4, 6);
+  g_assert_cmpfloat_with_epsilon (value_of (fixture, PEL_PARAM_BLOB_HUE), 120, 2);
+  g_signal_emit_by_name (view, "picked", image, 20, 20);
+  wait_until (shows_text (fixture->window, "That spot is grey"));
+}
+
+static void
 test_switches_choices_and_reset_all (Fixture *fixture)
 {
   open_source (fixture, DEMO);
@@ -216,6 +237,7 @@ main (int argc, char **argv)
   gui_test_init (&argc, &argv);
   gui_test_add ("/tuning/typed-values", test_typed_values);
   gui_test_add ("/tuning/switches-choices-and-reset-all", test_switches_choices_and_reset_all);
+  gui_test_add ("/tuning/click-picks-a-colour", test_click_picks_a_colour);
   gui_test_add ("/tuning/rows-follow-the-estimator", test_rows_follow_the_estimator);
   gui_test_add ("/tuning/rig-round-trip", test_rig_round_trip);
   gui_test_add ("/tuning/rig-failures", test_rig_failures);

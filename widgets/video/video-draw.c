@@ -1,5 +1,6 @@
 #include "widgets/video/video-draw.h"
 
+#include "estimator/chroma.h"
 #include "widgets/common/ellipse.h"
 #include "widgets/common/paint.h"
 #include "widgets/common/palette.h"
@@ -31,6 +32,19 @@ block_mean (const PelImage *image, int x, int y, int block)
   return sum / (uint32_t) (block * block);
 }
 
+/* Adds the colour of a cell, which may be NULL, to a grey pixel. */
+static uint32_t
+tint (uint32_t pixel, const uint8_t *cell)
+{
+  if (cell == NULL)
+    return pixel;
+  const int grey = (int) (pixel & 0xFF);
+  const int cb = cell[0] - PEL_CHROMA_NEUTRAL, cr = cell[1] - PEL_CHROMA_NEUTRAL;
+  const int red = grey + 359 * cr / 256, green = grey - (88 * cb + 183 * cr) / 256;
+  const int blue = grey + 454 * cb / 256;
+  return (uint32_t) (CLAMP (red, 0, 255) << 16 | CLAMP (green, 0, 255) << 8 | CLAMP (blue, 0, 255));
+}
+
 /* Grey to RGB, averaging blocks: cairo's own filter for shrinking is ten times slower. */
 static void
 convert (const PelImage *image, int block, cairo_surface_t *surface)
@@ -48,6 +62,8 @@ convert (const PelImage *image, int block, cairo_surface_t *surface)
     else
       for (int x = 0; x < width; x++)
         out[x] = block_mean (image, x * block, y * block, block) * 0x010101U;
+    for (int x = 0; image->chroma != NULL && x < width; x++)
+      out[x] = tint (out[x], pel_chroma_at (image, x * block + block / 2, y * block + block / 2));
   }
   cairo_surface_mark_dirty (surface);
 }

@@ -47,7 +47,42 @@ ukf_time_offset_ns (const void *state)
 typedef struct {
   PelInertial before, after; /* the mean, and where it goes */
   PelImuDelta delta;
+  Mat3 dbias_dscale; /* zero without scale states */
 } Motion;
+
+/* Over the short time between frames, a scale error acts as a bias: its share of the mean force. */
+static Mat3
+scale_as_bias (const UkfCore *core, int64_t from_ns, int64_t to_ns)
+{
+  PelImu mean, sigma;
+  if (!core->has_accel_scale
+      || pel_imu_buffer_statistics (&core->imu, from_ns - pel_nanoseconds (core->imu.period_s),
+                                    to_ns, &mean, &sigma)
+             == 0)
+    return (Mat3){ 0 };
+  const Vec3 force_mps2 = vec3_sub (mean.accel_mps2, core->inertial.bias.accel_mps2);
+  return mat3_diagonal (force_mps2.x, force_mps2.y, force_mps2.z);
+}
+
+void
+ukf_add_accel_scale (UkfCore *core, double sigma)
+{
+  core->has_accel_scale = true;
+  core->accel_scale = (Vec3){ 0 };
+  for (int i = 0; i < 3; i++)
+    pel_kalman_append_prior (&core->kalman, sigma);
+  if (core->starter.kind == PEL_START_NOT_YET)
+    return;
+  /* What a measured start knows is the sum of the bias and the scale error's share. */
+  const int64_t now_ns = core->inertial.time_ns;
+  PelModel model;
+  pel_model_init (&model, 3);
+  pel_model_add_inputs (&model, PEL_ACCEL_BIAS, 6);
+  pel_model_set_block (&model, 0, 0, mat3_identity ());
+  pel_model_set_block (&model, 0, 3,
+                       mat3_scale (scale_as_bias (core, now_ns - PEL_START_REST_NS, now_ns), -1));
+  pel_kalman_transform (&core->kalman, &model, PEL_ACCEL_BIAS);
+}
 
 /* The readings are integrated once, and adjusted to each sigma point's biases. */
 static bool
@@ -56,11 +91,13 @@ move_sigma_point (const double *errors, double *outputs, void *data)
   const Motion *motion = data;
   PelInertial state = motion->before;
   PelImuDelta delta = motion->delta;
+  const Vec3 accel_error_mps2 =
+      vec3_add (vec3_load (errors + PEL_ACCEL_BIAS),
+                mat3_apply (motion->dbias_dscale, vec3_load (errors + UKF_ACCEL_SCALE)));
   Vec3 changes[3];
   for (int i = 0; i < 3; i++)
-    changes[i] =
-        vec3_add (mat3_apply (delta.d_dgyro_bias[i], vec3_load (errors + PEL_GYRO_BIAS)),
-                  mat3_apply (delta.d_daccel_bias[i], vec3_load (errors + PEL_ACCEL_BIAS)));
+    changes[i] = vec3_add (mat3_apply (delta.d_dgyro_bias[i], vec3_load (errors + PEL_GYRO_BIAS)),
+                           mat3_apply (delta.d_daccel_bias[i], accel_error_mps2));
   delta.R = mat3_mul (so3_exp (changes[0]), delta.R);
   delta.position_m = vec3_add (delta.position_m, changes[1]);
   delta.velocity_mps = vec3_add (delta.velocity_mps, changes[2]);
@@ -75,15 +112,19 @@ static double
 propagate (UkfCore *core, int64_t time_ns)
 {
   const PelImuNoise *noise = &core->calibration.imu_noise;
-  Motion motion = { .before = core->inertial, .after = core->inertial };
+  Motion motion = { .before = core->inertial,
+                    .after = core->inertial,
+                    .dbias_dscale = scale_as_bias (core, core->inertial.time_ns, time_ns) };
+  PelImuBias bias = motion.before.bias;
+  bias.accel_mps2 = vec3_add (bias.accel_mps2, mat3_apply (motion.dbias_dscale, core->accel_scale));
   pel_imu_buffer_integrate (&core->imu, motion.before.time_ns, MAX (time_ns, motion.before.time_ns),
-                            motion.before.bias, noise, &motion.delta);
+                            bias, noise, &motion.delta);
   pel_inertial_advance (&motion.after, &motion.delta, NULL);
 
   PelModel model;
   double mean[PEL_INERTIAL_STATES];
   pel_model_init (&model, PEL_INERTIAL_STATES);
-  pel_model_add_inputs (&model, 0, PEL_INERTIAL_STATES);
+  pel_model_add_inputs (&model, 0, core->has_accel_scale ? UKF_SCALED_STATES : PEL_INERTIAL_STATES);
   pel_kalman_inertial_add_noise (&core->kalman, motion.before.T_world_from_body.R, &motion.delta,
                                  noise, &model);
   pel_unscented_model (&core->kalman, move_sigma_point, &motion, &model, mean);

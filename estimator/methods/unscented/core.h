@@ -1,4 +1,4 @@
-/* What epipolar-ukf and inverse-depth-ukf have in common, so that they differ only in how they use
+/* What the unscented filters have in common, so that they differ only in how they use
  * the camera: the start, unscented propagation, standing still and health. */
 #pragma once
 
@@ -6,7 +6,10 @@
 #include "estimator/filter/health.h"
 #include "estimator/filter/start/starter.h"
 
-/* The first member of either method's state. */
+/* Where a method that has them keeps the accelerometer's three relative scale errors. */
+enum { UKF_ACCEL_SCALE = PEL_INERTIAL_STATES, UKF_SCALED_STATES = UKF_ACCEL_SCALE + 3 };
+
+/* The first member of each method's state. */
 typedef struct {
   PelCalibration calibration;
   double pixel_sigma_px, still_px, gate_probability;
@@ -21,6 +24,8 @@ typedef struct {
   PelStillness stillness;
   PelMonitor monitor;
   PelInertial inertial;
+  bool has_accel_scale;
+  Vec3 accel_scale;
   PelKalman kalman;
 } UkfCore;
 
@@ -52,6 +57,8 @@ int64_t ukf_time_offset_ns (const void *state);
 /* Starts the filter, or moves it to the frame. A rig that is still leaves a pending correction. */
 UkfStep ukf_begin_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estimate,
                          PelEvidence *evidence);
+/* Adds the scale states to a filter that has just started. The method corrects accel_scale. */
+void ukf_add_accel_scale (UkfCore *core, double sigma);
 /* Reports the motion and the health, and stops the filter if it is lost. */
 void ukf_end_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate);
 

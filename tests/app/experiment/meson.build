@@ -12,3 +12,9 @@ test('constraint-and-slam',
   suite: 'slow',
   kwargs: test_options,
 )
+
+test('forest-flight',
+  executable('test-forest-flight', 'test-forest-flight.c', dependencies: experiment_dep),
+  suite: 'slow',
+  kwargs: test_options,
+)

@@ -1,4 +1,5 @@
 #include "devices/formats/image-file.h"
+#include "estimator/chroma.h"
 #include "tests/support/files.h"
 
 #include <turbojpeg.h>
@@ -25,11 +26,8 @@ write_png (int channels, int depth, int used_bits)
 }
 
 static void
-write_jpeg (int subsampling)
+compress_jpeg (const uint8_t *rgb, int subsampling)
 {
-  static uint8_t rgb[3 * PIXELS];
-  for (int i = 0; i < 3 * PIXELS; i++)
-    rgb[i] = level (i / 3);
   tjhandle jpeg = tjInitCompress ();
   unsigned char *bytes = NULL;
   unsigned long size = 0;
@@ -37,6 +35,15 @@ write_jpeg (int subsampling)
   g_assert_true (g_file_set_contents ("image", (char *) bytes, (gssize) size, NULL));
   tjFree (bytes);
   tjDestroy (jpeg);
+}
+
+static void
+write_jpeg (int subsampling)
+{
+  static uint8_t rgb[3 * PIXELS];
+  for (int i = 0; i < 3 * PIXELS; i++)
+    rgb[i] = level (i / 3);
+  compress_jpeg (rgb, subsampling);
 }
 
 static void
@@ -65,6 +72,27 @@ test_formats (void)
   assert_loads (decoder, 2);
   write_jpeg (TJSAMP_420);
   assert_loads (decoder, 2);
+}
+
+static void
+test_colour (void)
+{
+  static uint8_t rgb[PIXELS][3];
+  for (int i = 0; i < PIXELS; i++)
+    rgb[i][i % WIDTH < 32 || i / WIDTH < 16 ? 1 : 2] = 200;
+  g_autoptr (PelImageDecoder) decoder = pel_image_decoder_new ();
+  const int png = -1, kinds[] = { png, TJSAMP_444, TJSAMP_422, TJSAMP_420, TJSAMP_411 };
+  for (size_t i = 0; i < G_N_ELEMENTS (kinds); i++) {
+    if (kinds[i] == png)
+      test_write_png ("image", WIDTH, HEIGHT, 3, 8, rgb);
+    else
+      compress_jpeg ((uint8_t *) rgb, kinds[i]);
+    g_autoptr (PelImage) image = pel_image_decoder_load (decoder, "image", NULL);
+    g_assert_cmpfloat_with_epsilon (pel_chroma_colour (pel_chroma_at (image, 24, 30)).hue_deg, 120,
+                                    3);
+    g_assert_cmpfloat_with_epsilon (pel_chroma_colour (pel_chroma_at (image, 40, 22)).hue_deg, 240,
+                                    3);
+  }
 }
 
 static void
@@ -130,6 +158,7 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/image-file/formats", test_formats);
+  test_add_with_files ("/image-file/colour", test_colour);
   test_add_with_files ("/image-file/depth-is-fitted", test_depth_is_fitted);
   test_add_with_files ("/image-file/faults", test_faults);
   test_add_with_files ("/image-file/damage", test_damage);

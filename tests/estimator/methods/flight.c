@@ -47,6 +47,8 @@ take_frame (Flight *flight, const PelSample *sample)
   flight->time_s = pel_seconds (sample->time_ns - flight->source->info.start_ns);
   if (sample->image == NULL)
     pel_simulator_features (flight->source, sample->time_ns, &flight->features, NULL);
+  else if (sample->image->features != NULL)
+    flight->features = *sample->image->features;
   else
     flight->features = *pel_front_end_process (flight->front_end, sample->time_ns, sample->image);
   if (flight->tamper != NULL)

@@ -10,3 +10,9 @@ foreach name, suite : {'vio': 'unit', 'unscented': 'unit', 'ray-landmark': 'unit
     kwargs: test_options,
   )
 endforeach
+
+test('ukf-slam',
+  executable('test-ukf-slam', 'test-ukf-slam.c', dependencies: flight_dep),
+  suite: 'unit',
+  kwargs: test_options,
+)
