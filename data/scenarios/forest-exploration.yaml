@@ -31,6 +31,12 @@ rig:
     ukf_slam.landmarks: 30
 experiment:
   runs: 100
+  variants:
+    - name: straight
+    - name: arc
+      path: {kind: circle, centre_m: [0, 0, 5], radius_m: 120, speed_mps: 10, attitude: level}
+      world:
+        - {kind: ring, count: 377, radius_m: [80, 160], height_m: [-0.52, 0.52]}
   report: [error_percent.mean, error_percent.final, consistency_ratio, position_error_m.final,
            position_nees.mean, resets]
   plots:

@@ -89,7 +89,7 @@ static int
 segment (const PelBlobs *blobs, const PelImage *image, PelFeature *centroids)
 {
   const int columns = image->width_px / 2, rows = image->height_px / 2, cells = columns * rows;
-  g_autofree bool *open = g_new (bool, cells);
+  g_autofree bool *open = g_new0 (bool, cells);
   g_autofree int *stack = g_new (int, cells);
   g_autoptr (GArray) found = g_array_new (false, false, sizeof (Blob));
   Mask mask = { columns, rows, open, stack };

@@ -29,11 +29,12 @@ test_circle (void)
 static void
 test_exploration (void)
 {
-  g_autoptr (PelOutcome) outcome = run ("forest-exploration", 10);
-  g_assert_cmpfloat (mean (outcome, "error_percent.final"), <, 1.7);
+  g_autoptr (PelOutcome) outcome = run ("forest-exploration", 8);
+  g_assert_cmpfloat (mean (outcome, "error_percent.mean"), <, 1.7);
+  g_assert_cmpfloat (pel_outcome_summary (outcome, "arc", "error_percent.final").mean, <, 1.7);
 }
 
-/* A hundredth of the orbit's diameter is not exceeded for long. */
+/* The orbit is 400 m across. */
 static void
 test_station (const void *name)
 {

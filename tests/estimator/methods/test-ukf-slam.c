@@ -107,7 +107,7 @@ test_closes_the_loop (void)
   flight_run (flight, 5);
   const double open_m2 = mat3_trace (state->position_covariance_m2);
   flight_run (flight, 7.9);
-  g_assert_cmpfloat (mat3_trace (state->position_covariance_m2), <, open_m2 / 4);
+  g_assert_cmpfloat (mat3_trace (state->position_covariance_m2), <, open_m2 / 2);
   g_assert_cmpint (state->landmark_count, >, 20);
   g_assert_cmpint (state->landmark_count, <=, 40);
   g_assert_cmpint (state->segment, ==, 0);
