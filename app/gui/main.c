@@ -1,4 +1,5 @@
 #include "app/gui/application.h"
+#include "app/session/jobs/job.h"
 
 #include "app/session/prior-options.h"
 
@@ -107,5 +108,7 @@ main (int argc, char **argv)
     pel_window_open (window, options.sources[0]);
   else if (rig != NULL && pel_rig_devices_any (&rig->devices))
     pel_window_connect (window, rig);
-  return g_application_run (G_APPLICATION (application), 0, NULL);
+  const int status = g_application_run (G_APPLICATION (application), 0, NULL);
+  pel_jobs_wait ();
+  return status;
 }

@@ -245,7 +245,7 @@ test_check_and_fix (Fixture *fixture)
   g_autofree char *folder = open_recording (fixture);
   write_still_imu (folder, 1, 0.002);
   GtkWindow *tool = open_tool (fixture, "check-rig");
-  activate_row (tool, "Open Recording");
+  activate_row (tool, "This Recording");
   wait_until (shows_text (tool, "Accelerometer Units"));
   g_assert_true (shows_text (find_widget (tool, ADW_TYPE_ACTION_ROW, "accel-units"), "Fault"));
   g_assert_true (
@@ -267,7 +267,7 @@ test_noise_fills_in_q (Fixture *fixture)
   write_still_imu (folder, PEL_GRAVITY_MPS2, 0.005);
   const PelImuNoise before = settings_of (fixture).calibration.imu_noise;
   GtkWindow *tool = open_tool (fixture, "imu-noise");
-  activate_row (tool, "Open Recording");
+  activate_row (tool, "This Recording");
   wait_until (shows_text (tool, "0:00:20"));
   g_assert_true (shows_text (tool, "too short for the random walk"));
   click (tool, "Fill In Q");
@@ -316,5 +316,7 @@ main (int argc, char **argv)
   gui_test_add ("/tools/check-and-fix", test_check_and_fix);
   gui_test_add ("/tools/noise-fills-in-q", test_noise_fills_in_q);
   gui_test_add ("/tools/live-rig", test_live_rig);
-  return gui_test_run ();
+  const int status = gui_test_run ();
+  pel_jobs_wait ();
+  return status;
 }

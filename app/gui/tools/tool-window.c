@@ -209,7 +209,7 @@ pel_tool_window_describe_source (gpointer self, AdwActionRow *row, PelInputs inp
   g_autofree char *markup = g_markup_escape_text (name, -1);
   adw_preferences_row_set_title (ADW_PREFERENCES_ROW (row), info == NULL || info->is_live
                                                                 ? _ ("Connected Rig")
-                                                                : _ ("Open Recording"));
+                                                                : _ ("This Recording"));
   adw_action_row_set_subtitle (row, markup);
 }
 

@@ -2,6 +2,28 @@
 
 #include "estimator/text.h"
 
+#define WIND_DOWN_US (20 * G_TIME_SPAN_SECOND)
+
+static PelMonitor census = PEL_MONITOR_INIT;
+static int running;
+
+static void
+count_running (int change)
+{
+  PEL_LOCKED (&census);
+  running += change;
+  pel_monitor_wake (&census);
+}
+
+void
+pel_jobs_wait (void)
+{
+  const int64_t deadline_us = g_get_monotonic_time () + WIND_DOWN_US;
+  PEL_LOCKED (&census);
+  while (running > 0 && pel_monitor_wait_until (&census, deadline_us))
+    continue;
+}
+
 static void
 release (PelJob *job)
 {
@@ -39,6 +61,7 @@ run (void *data)
   pel_job_changed (job);
   pel_monitor_unlock (&job->monitor);
   release (job);
+  count_running (-1);
   return NULL;
 }
 
@@ -68,6 +91,7 @@ pel_job_start (PelJob *job, const PelJobClass *class, const PelFeed *feed, PelJo
     job->location =
         g_strdup (session != NULL ? pel_session_get_location (session) : feed->location);
   }
+  count_running (1);
   pthread_detach (pel_thread_start ("job", run, job));
   return job;
 }

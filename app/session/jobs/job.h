@@ -39,6 +39,8 @@ PelJobStatus pel_job_get_status (PelJob *job);
 void pel_job_finish (PelJob *job);
 /* Cancels it and returns at once. No notification follows. */
 void pel_job_free (PelJob *job);
+/* Gives freed jobs some seconds to wind down, so that none computes while the process exits. */
+void pel_jobs_wait (void);
 
 /* The rest is for implementations, whose g_malloc0'ed block begins with a PelJob. */
 

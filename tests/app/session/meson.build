@@ -1,4 +1,4 @@
-foreach name : ['live-session', 'pipeline', 'session']
+foreach name : ['jobs', 'live-session', 'pipeline', 'session']
   test(name,
     executable('test-' + name, 'test-@0@.c'.format(name),
       c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
