@@ -2,7 +2,7 @@
 #include "app/gui/window-private.h"
 
 /* Preferences that are also actions of the window. */
-static const char *const action_keys[] = { "show-tuning", "axes" };
+static const char *const action_keys[] = { "show-outline", "show-tuning", "axes" };
 
 static void
 apply_axes (PelWindow *self)

@@ -189,8 +189,6 @@ pel_window_tools_init (PelWindow *self)
     { .name = "fix-rig", .activate = fix_rig },
   };
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
-  g_autoptr (GAction) outline = g_settings_create_action (self->preferences, "show-outline");
-  g_action_map_add_action (G_ACTION_MAP (self), outline);
   g_signal_connect_swapped (self->preferences, "changed::show-outline", G_CALLBACK (restart_ticks),
                             self);
   g_signal_connect_swapped (self->preferences, "changed::target", G_CALLBACK (restart_ticks), self);
