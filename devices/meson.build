@@ -42,6 +42,9 @@ devices_sources = files(
   'recordings/sample-log.c',
   'recordings/starry-night.c',
   'recordings/tally.c',
+  'terrain/elevation.c',
+  'terrain/geotiff.c',
+  'terrain/srtm.c',
 )
 subdir('protocols')
 subdir('links')
@@ -59,6 +62,9 @@ devices_deps = [
   dependency('libturbojpeg', include_type: 'system'),
   dependency('liblz4', include_type: 'system'),
   dependency('libzstd', include_type: 'system'),
+  cc.find_library('geotiff', has_headers: 'geotiff/xtiffio.h'),
+  dependency('libtiff-4', include_type: 'system'),
+  dependency('proj', include_type: 'system'),
   dependency('zlib', include_type: 'system'),
   dependency('spng', include_type: 'system'),
   dependency('yaml-0.1', include_type: 'system'),

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "estimator/feature.h"
+#include "estimator/math/geodesy.h"
 #include "estimator/settings.h"
 
 #define PEL_MAX_LANDMARKS PEL_MAX_KNOWN_POINTS
@@ -88,6 +89,10 @@ typedef struct {
   PelLandmark landmarks[PEL_MAX_LANDMARKS];      /* state.landmark_count of them */
   int retired_count;
   PelLandmark retired[PEL_MAX_LANDMARKS]; /* left the state during this frame */
+  /* Unless NULL, these replace all that were retired before this frame. */
+  const PelLandmark *revised_map;
+  int revised_count;
+  PelGeoreference place;
 } PelEstimate;
 
 /* "starting", "tracking", …: for files. */

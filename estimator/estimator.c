@@ -72,6 +72,8 @@ pel_estimator_add_frame (PelEstimator *estimator, const PelFeatures *features)
   PelEstimate *estimate = &estimator->estimate;
   estimate->state = (PelState){ .T_world_from_body = pel_pose_identity () };
   estimate->retired_count = 0;
+  estimate->revised_map = NULL;
+  estimate->place.is_known = false;
   for (int i = 0; i < features->count; i++) {
     const bool rejected = features->items[i].rejected;
     estimate->observations[i] =

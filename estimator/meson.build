@@ -11,6 +11,7 @@ estimator_sources = files(
   'text.c',
   'camera/camera.c',
   'math/dense.c',
+  'math/geodesy.c',
   'math/random.c',
   'math/rotation.c',
   'math/stats.c',

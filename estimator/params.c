@@ -258,6 +258,14 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "ukf_slam.merge", N_("Merge duplicates"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
     .help = N_("Join two landmarks that agree in place and share one detection.") },
+  [PEL_PARAM_GPS_CORRECTION] = {
+    "gps.correct_map", N_("Correct from GPS"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Bend the whole map to fit the GPS track. Otherwise GPS only says where the map is.") },
+  [PEL_PARAM_GPS_INTERVAL] = {
+    "gps.interval_s", N_("GPS interval"), "s",
+    PEL_GROUP_FILTER, PEL_SCALE_LOG, 1, 120, 5,
+    .help = N_("Time between corrections, and over which fixes are averaged. Raise it for a poor receiver.") },
   [PEL_PARAM_LOCALIZE_BIASES] = {
     "localize.biases", N_("Estimate IMU biases"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,

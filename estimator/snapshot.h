@@ -29,6 +29,7 @@ typedef struct {
   PelHistoryPoint now;
   PelCalibration calibration; /* see PelEstimate */
   double gate_chi2;
+  PelGeoreference place;
   int corner_count;
   PelSnapshotCorner *corners;
   PelLandmark *landmarks; /* now.state.landmark_count of them */

@@ -20,6 +20,7 @@ struct _PelSceneView {
   GtkGLArea *canvas;
   GtkWidget *compass;
   GtkLabel *scale_label;
+  GtkLabel *terrain_label;
   GtkToggleButton *follow_button;
   GtkToggleButton *ruler_button;
   GtkLabel *ruler_label;
@@ -397,6 +398,18 @@ pel_scene_view_set_snapshot (PelSceneView *self, PelSnapshot *snapshot)
 }
 
 void
+pel_scene_view_set_terrain (PelSceneView *self, const Vec3 *grid_m, int side, const char *note)
+{
+  g_return_if_fail (PEL_IS_SCENE_VIEW (self));
+  if (self->problem != NULL)
+    return;
+  pel_scene_set_terrain (self->scene, grid_m, side);
+  gtk_label_set_text (self->terrain_label, note);
+  gtk_widget_set_visible (GTK_WIDGET (self->terrain_label), *note != '\0');
+  gtk_gl_area_queue_render (self->canvas);
+}
+
+void
 pel_scene_view_set_axes (PelSceneView *self, PelAxes axes)
 {
   g_return_if_fail (PEL_IS_SCENE_VIEW (self));
@@ -451,6 +464,7 @@ pel_scene_view_class_init (PelSceneViewClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, canvas);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, compass);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, scale_label);
+  gtk_widget_class_bind_template_child (widget_class, PelSceneView, terrain_label);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, follow_button);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_button);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_label);

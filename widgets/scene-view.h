@@ -10,6 +10,9 @@ G_DECLARE_FINAL_TYPE (PelSceneView, pel_scene_view, PEL, SCENE_VIEW, AdwBin)
 
 /* Takes its own reference. NULL empties the view. */
 void pel_scene_view_set_snapshot (PelSceneView *self, PelSnapshot *snapshot);
+/* Shows ground, as for pel_scene_set_terrain, and a line of plain text about it. */
+void pel_scene_view_set_terrain (PelSceneView *self, const Vec3 *grid_m, int side,
+                                 const char *note);
 /* How many times it has painted a snapshot. */
 guint pel_scene_view_get_frames_drawn (PelSceneView *self);
 void pel_scene_view_set_axes (PelSceneView *self, PelAxes axes);

@@ -7,6 +7,7 @@ cli_sources = files(
   'convert.c',
   'devices.c',
   'experiment.c',
+  'heights.c',
   'info.c',
   'main.c',
   'params.c',

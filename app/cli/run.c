@@ -1,3 +1,4 @@
+#include "app/cli/heights.h"
 #include "app/cli/watch.h"
 #include "app/session/feeder.h"
 #include "app/session/live-run.h"
@@ -15,7 +16,7 @@
 
 /* All are taken as bytes, which no locale can refuse. */
 static struct {
-  char *estimator, *rig, *start, *duration, *out;
+  char *estimator, *rig, *start, *duration, *elevation, *origin, *out;
   char **assignments;
   PelPriorOptions priors;
 } options;
@@ -33,6 +34,10 @@ static const GOptionEntry entries[] = {
     N_("Begin this many seconds into the source"), "S" },
   { "duration", 0, 0, G_OPTION_ARG_FILENAME, &options.duration,
     N_("Stop after this many seconds"), "S" },
+  { "elevation", 0, 0, G_OPTION_ARG_FILENAME, &options.elevation,
+    N_("Compare the map's heights with this GeoTIFF or SRTM tile"), N_("FILE") },
+  { "origin", 0, 0, G_OPTION_ARG_FILENAME, &options.origin,
+    N_("Where the world is, if GPS does not say"), N_("LAT,LON,HEIGHT[,HEADING]") },
   { "out", 0, 0, G_OPTION_ARG_FILENAME, &options.out,
     N_("Write trajectory.tum, states.csv and map.ply into this folder"), N_("DIR") },
   G_OPTION_ENTRY_NULL,
@@ -56,12 +61,14 @@ typedef struct {
   PelResults *results;
   PelSnapshot *last;
   int64_t skipped;
+  PelHeights heights;
 } Run;
 
 static void
 run_clear (Run *run)
 {
   g_clear_pointer (&run->last, pel_snapshot_unref);
+  g_clear_pointer (&run->heights.elevation, pel_elevation_free);
   g_clear_pointer (&run->results, pel_results_free);
   g_clear_pointer (&run->pipeline, pel_pipeline_free);
   g_clear_pointer (&run->live, pel_live_run_free);
@@ -349,6 +356,7 @@ report_text (const Run *run)
                      pel_camera_fov_h_rad (&run->last->calibration.camera) / PEL_RAD_PER_DEG,
                      pel_camera_fov_v_rad (&run->last->calibration.camera) / PEL_RAD_PER_DEG);
   report_score (run);
+  pel_heights_report (&run->heights, run->last, report);
   pel_report_line (report, _ ("CPU per frame"), _ ("%.2f ms front end, %.2f ms filter"),
                    per_frame_ms (totals, totals->frontend_s),
                    per_frame_ms (totals, totals->filter_s));
@@ -364,7 +372,9 @@ run_source (const char *location, PelReport *report, GError **error)
 {
   Request request;
   g_auto (Run) run = { .report = report };
-  if (!parse_request (&request, error) || !prepare (&run, location, &request, error))
+  if (!parse_request (&request, error)
+      || !pel_heights_open (&run.heights, options.elevation, options.origin, error)
+      || !prepare (&run, location, &request, error))
     return false;
   const bool finished = run.live != NULL ? process_live (&run, request.duration_s, error)
                                          : process_frames (&run, error);

@@ -8,6 +8,7 @@ experiment_sources = files(
   'shard.c',
   'survey-metrics.c',
   'tables.c',
+  'terrain-metrics.c',
   'trial.c',
 )
 experiment_dep = declare_dependency(

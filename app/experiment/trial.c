@@ -13,6 +13,7 @@
 /* The first is always used. */
 static const PelMetrics *const all_metrics[] = {
   &pel_metrics_standard,
+  &pel_metrics_terrain,
   &pel_metrics_survey,
 };
 
@@ -200,6 +201,10 @@ take_frame (Run *run, PelFrameResult frame, const PelHistoryPoint *now)
     trial->T_true_from_estimated =
         pel_pose_mul (truth.T_world_from_body, pel_pose_inverse (now->T_world_from_true_body));
     g_array_set_size (run->retired, 0); /* they were in another world */
+  }
+  if (frame.estimate->revised_map != NULL) {
+    g_array_set_size (run->retired, 0);
+    g_array_append_vals (run->retired, frame.estimate->revised_map, frame.estimate->revised_count);
   }
   g_array_append_vals (run->retired, frame.estimate->retired, frame.estimate->retired_count);
   run->log.time_index = run->frames % run->stride == 0 ? (int) (run->frames / run->stride) : -1;

@@ -33,6 +33,7 @@ typedef struct {
 } PelMetrics;
 
 extern const PelMetrics pel_metrics_survey;
+extern const PelMetrics pel_metrics_terrain;
 extern const PelMetrics pel_metrics_standard;
 
 /* Records a quantity at this frame. It is kept over time, and gives the run the figures NAME.mean,

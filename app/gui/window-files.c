@@ -325,6 +325,15 @@ choose_rig_to_load (GSimpleAction *action, GVariant *parameter, gpointer self)
 }
 
 static void
+choose_elevation (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  GtkFileChooser *chooser =
+      new_chooser (self, _ ("Load Elevation Model"), GTK_FILE_CHOOSER_ACTION_OPEN, _ ("_Load"),
+                   pel_window_load_elevation);
+  show_filtered (chooser, _ ("GeoTIFF and SRTM"), (const char *[]){ "tif", "tiff", "hgt", NULL });
+}
+
+static void
 choose_rig_to_save (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser = new_chooser (self, _ ("Save Rig"), GTK_FILE_CHOOSER_ACTION_SAVE,
@@ -420,6 +429,7 @@ pel_window_files_init (PelWindow *self)
     { .name = "open-location", .activate = open_location, .parameter_type = "ay" },
     { .name = "forget-recent", .activate = forget_recent, .parameter_type = "ay" },
     { .name = "load-rig", .activate = choose_rig_to_load },
+    { .name = "load-elevation", .activate = choose_elevation },
     { .name = "save-rig", .activate = choose_rig_to_save },
     { .name = "edit-priors", .activate = edit_priors },
     { .name = "forget-rig", .activate = forget_rig },

@@ -16,6 +16,7 @@
 #include "widgets/video-view.h"
 
 typedef void (*PelWindowStep) (PelWindow *self);
+typedef struct PelWindowTerrain PelWindowTerrain;
 
 struct _PelWindow {
   AdwApplicationWindow parent_instance;
@@ -63,6 +64,7 @@ struct _PelWindow {
   int64_t shown_skipped;
   int shown_setup_serial;
   int64_t text_updated_us;
+  PelWindowTerrain *terrain; /* NULL without an elevation model */
 
   GtkWindow *connect_dialog; /* a weak pointer */
   PelRig *released_rig;      /* disconnected for detection, until the dialog closes */
@@ -119,6 +121,9 @@ void pel_window_tools_reset (PelWindow *self);
 void pel_window_tools_stop (PelWindow *self);
 /* Gives the session a changed copy of its own rig. */
 bool pel_window_amend_rig (PelWindow *self, const PelRig *rig, GError **error);
+
+/* window-terrain.c */
+void pel_window_terrain_forget (PelWindow *self);
 
 /* window-keys.c */
 void pel_window_keys_class_init (GtkWidgetClass *widget_class);

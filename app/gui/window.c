@@ -348,6 +348,7 @@ stop_work (PelWindow *self)
   g_clear_weak_pointer (&self->connect_dialog);
   pel_window_recording_forget (self);
   pel_window_tools_stop (self);
+  pel_window_terrain_forget (self);
   g_clear_pointer (&self->opening, pel_session_free);
   g_clear_pointer (&self->session, pel_session_free);
 }

@@ -27,3 +27,5 @@ PelSession *pel_window_get_session (PelWindow *self);
 void pel_window_load_rig (PelWindow *self, const char *path);
 void pel_window_save_rig (PelWindow *self, const char *path);
 void pel_window_export (PelWindow *self, const char *directory);
+/* Shows a GeoTIFF or SRTM tile under the map, and the height errors against it. */
+void pel_window_load_elevation (PelWindow *self, const char *path);

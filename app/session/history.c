@@ -94,11 +94,18 @@ pel_history_add (PelHistory *history, PelImage *image, const PelFeatures *featur
   snapshot->now = pel_score_add (&history->score, &state, history->truth);
   snapshot->calibration = estimate->calibration;
   snapshot->gate_chi2 = estimate->gate_chi2;
+  snapshot->place = estimate->place;
   fill_corners (snapshot, history->last, features, estimate);
   for (int i = 0; i < estimate->state.landmark_count; i++)
     snapshot->landmarks[i] = estimate->landmarks[i];
 
   pel_series_writer_append (history->points, &snapshot->now);
+  if (estimate->revised_map != NULL) {
+    pel_series_writer_free (history->retired);
+    history->retired = pel_series_writer_new (sizeof (PelLandmark), history->limits.landmarks);
+    for (int i = 0; i < estimate->revised_count; i++)
+      pel_series_writer_append (history->retired, &estimate->revised_map[i]);
+  }
   for (int i = 0; i < estimate->retired_count; i++)
     pel_series_writer_append (history->retired, &estimate->retired[i]);
   snapshot->history = pel_series_writer_view (history->points);

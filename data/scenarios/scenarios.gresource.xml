@@ -21,6 +21,7 @@
     <file>pylon-walk.yaml</file>
 
     <!-- Camera-centric SLAM -->
+    <file>terrain-flight.yaml</file>
 
     <!-- Webb, Prazenica, Kurdila and Lind -->
 

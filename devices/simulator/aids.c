@@ -1,43 +1,14 @@
 #include "devices/simulator/aids.h"
 
 #include "devices/simulator/draws.h"
-
-#define WGS84_RADIUS_M 6378137.0
-#define WGS84_ECCENTRICITY2 6.69437999014e-3
-
-static double
-normal_radius_m (double latitude_rad)
-{
-  return WGS84_RADIUS_M / sqrt (1 - WGS84_ECCENTRICITY2 * pow (sin (latitude_rad), 2));
-}
-
-/* Through Earth-centred coordinates, turned so that the origin has longitude zero. */
-static PelGpsFix
-fix_at (PelGpsFix origin, Vec3 east_north_up_m)
-{
-  double latitude_rad = origin.latitude_deg * PEL_RAD_PER_DEG;
-  const double s = sin (latitude_rad), c = cos (latitude_rad), n_m = normal_radius_m (latitude_rad);
-  const double out_m = n_m + origin.altitude_m + east_north_up_m.z;
-  const double x_m = out_m * c - east_north_up_m.y * s,
-               from_axis_m = hypot (x_m, east_north_up_m.x);
-  const double z_m = (out_m - WGS84_ECCENTRICITY2 * n_m) * s + east_north_up_m.y * c;
-  double rise_m = 0;
-  for (int i = 0; i < 6; i++) {
-    rise_m = z_m + WGS84_ECCENTRICITY2 * normal_radius_m (latitude_rad) * sin (latitude_rad);
-    latitude_rad = atan2 (rise_m, from_axis_m);
-  }
-  const double east_deg = atan2 (east_north_up_m.x, x_m) / PEL_RAD_PER_DEG;
-  return (PelGpsFix){ latitude_rad / PEL_RAD_PER_DEG,
-                      remainder (origin.longitude_deg + east_deg, 360),
-                      .altitude_m = hypot (from_axis_m, rise_m) - normal_radius_m (latitude_rad) };
-}
+#include "estimator/math/geodesy.h"
 
 static PelGpsFix
 measure_gps (const PelScenario *scenario, Vec3 position_m, PelRandom random)
 {
   const double *sigma_m = scenario->gps.noise;
   const Vec3 noise_m = pel_draw_normal (&random, (Vec3){ sigma_m[0], sigma_m[0], sigma_m[1] });
-  PelGpsFix fix = fix_at (scenario->origin, vec3_add (position_m, noise_m));
+  PelGpsFix fix = pel_fix_from_local (scenario->origin, vec3_add (position_m, noise_m));
   fix.horizontal_sigma_m = sigma_m[0];
   fix.vertical_sigma_m = sigma_m[1];
   return fix;

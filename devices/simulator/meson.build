@@ -16,6 +16,7 @@ devices_sources += files(
   'simulator.c',
   'sketch.c',
   'tracks.c',
+  'world-terrain.c',
   'world.c',
 )
 devices_sources += import('gnome').compile_resources('scenarios-resource',

@@ -149,6 +149,7 @@ static const PelWorldKind *const kinds[] = {
                          read_hills },
   &(const PelWorldKind){ "rectangle", PEL_KEYS ("centre_m", "size_m", "roll_pitch_yaw_deg"),
                          read_rectangle },
+  &pel_world_terrain,
 };
 
 /* Makes the points from `first` on visible, as balls or as dots. */
@@ -216,5 +217,6 @@ pel_world_free (PelWorld *world)
   g_array_unref (world->dots_m);
   g_array_unref (world->rectangles);
   g_array_unref (world->balls);
+  g_clear_pointer (&world->elevation, pel_elevation_free);
   g_free (world);
 }

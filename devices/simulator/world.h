@@ -4,6 +4,7 @@
 
 #include "devices/formats/yaml-file.h"
 #include "devices/simulator/simulator.h"
+#include "devices/terrain/elevation.h"
 #include "estimator/math/random.h"
 
 #define PEL_MAX_WORLD_POINTS 100000
@@ -23,6 +24,7 @@ struct PelWorld {
   GArray *dots_m;     /* of Vec3: the other points. pel_world_read fills it */
   GArray *rectangles; /* of PelRectangle: black, on white */
   GArray *balls;      /* of PelBall */
+  PelElevation *elevation; /* or NULL */
 };
 
 typedef struct {
@@ -31,6 +33,8 @@ typedef struct {
   /* Adds to the world. It is called for every run, from any thread; `random` belongs to the run. */
   bool (*read) (PelYaml map, PelWorld *world, PelRandom *random, GError **error);
 } PelWorldKind;
+
+extern const PelWorldKind pel_world_terrain;
 
 /* NaN where the ground is unknown. */
 typedef double (*PelHeightFunc) (const void *data, double x_m, double y_m);

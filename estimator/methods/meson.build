@@ -1,4 +1,7 @@
 estimator_sources += files(
+  'centric/centric.c',
+  'centric/gps-map.c',
+  'centric/model.c',
   'imu-only.c',
   'known-points/corners.c',
   'known-points/localize.c',

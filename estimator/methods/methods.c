@@ -2,9 +2,13 @@
 
 #include <glib/gi18n-lib.h>
 
-static const PelMethod *const methods[] = { &pel_method_vio,          &pel_method_localize,
-                                            &pel_method_map,          &pel_method_ukf_slam,
-                                            &pel_method_epipolar_ukf, &pel_method_inverse_depth_ukf,
+static const PelMethod *const methods[] = { &pel_method_vio,
+                                            &pel_method_localize,
+                                            &pel_method_map,
+                                            &pel_method_ukf_slam,
+                                            &pel_method_epipolar_ukf,
+                                            &pel_method_inverse_depth_ukf,
+                                            &pel_method_camera_centric,
                                             &pel_method_imu_only };
 
 const PelMethod *

@@ -4,6 +4,7 @@
 #include "estimator/estimator.h"
 
 extern const PelMethod pel_method_vio;
+extern const PelMethod pel_method_camera_centric;
 extern const PelMethod pel_method_imu_only;
 extern const PelMethod pel_method_ukf_slam;
 extern const PelMethod pel_method_epipolar_ukf;

@@ -209,7 +209,8 @@ pel_scene_renderer_draw (PelSceneRenderer *renderer, const PelScene *scene,
     set_uniforms (renderer->programs[i], look);
   glBindVertexArray (renderer->vertex_array);
 
-  draw_lines (renderer, scene, PEL_MESH_GRID, 0);
+  const bool has_terrain = scene->meshes[PEL_MESH_TERRAIN].vertices->len > 0;
+  draw_lines (renderer, scene, has_terrain ? PEL_MESH_TERRAIN : PEL_MESH_GRID, 0);
   if (look->layers & 1U << PEL_SCENE_RETIRED)
     draw_markers (renderer, scene, PEL_MESH_RETIRED, false);
   if (look->layers & 1U << PEL_SCENE_ELLIPSOIDS)

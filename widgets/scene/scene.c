@@ -145,6 +145,19 @@ pel_scene_update (PelScene *scene, const PelSnapshot *snapshot)
   choose_bounds (scene);
 }
 
+void
+pel_scene_set_terrain (PelScene *scene, const Vec3 *grid_m, int side)
+{
+  PelMesh *mesh = &scene->meshes[PEL_MESH_TERRAIN];
+  pel_mesh_clear (mesh);
+  for (int line = 0; line < 2 * side; line++) {
+    for (int i = 0; i < side; i++)
+      pel_mesh_add (mesh, grid_m[line < side ? line * side + i : i * side + line - side],
+                    (PelPen){ PEL_INK_FOREGROUND, 0.22, 1 });
+    pel_mesh_break (mesh);
+  }
+}
+
 double
 pel_scene_grid_step_m (const PelOrbit *orbit)
 {

@@ -11,6 +11,7 @@ typedef enum {
   PEL_MESH_PATH,
   PEL_MESH_TRUTH,
   PEL_MESH_RETIRED,
+  PEL_MESH_TERRAIN, /* kept until it is replaced */
   /* These are made anew for each picture. */
   PEL_MESH_GRID,
   PEL_MESH_LANDMARKS,
@@ -35,6 +36,8 @@ PelScene *pel_scene_new (void);
 void pel_scene_free (PelScene *scene);
 /* Takes in what the history has gained. NULL empties the scene. */
 void pel_scene_update (PelScene *scene, const PelSnapshot *snapshot);
+/* Ground as side × side points, row by row; those that are not finite leave holes. */
+void pel_scene_set_terrain (PelScene *scene, const Vec3 *grid_m, int side);
 /* Makes what depends on the viewpoint. `snapshot` may be NULL. */
 void pel_scene_compose (PelScene *scene, const PelSnapshot *snapshot, const PelOrbit *orbit,
                         PelCanvasSize size);

@@ -9,6 +9,8 @@
 #define MAX_BIAS_SIGMAS 8.0
 /* Straight flight hides the speed for as long as it lasts. That is Degraded, and no runaway. */
 #define MAX_VELOCITY_SIGMA_MPS 100.0
+/* Corners are preferred as landmarks up to this age in frames. */
+#define PROVEN_AGE 5
 
 void
 ukf_configure (UkfCore *core, const PelSettings *settings, int corner_dof)
@@ -134,8 +136,8 @@ propagate (UkfCore *core, int64_t time_ns)
   return motion.delta.gap_s;
 }
 
-static bool
-measure_rest (UkfCore *core)
+bool
+ukf_measure_rest (UkfCore *core)
 {
   PelModel model;
   double innovation[3];
@@ -173,22 +175,31 @@ try_start (UkfCore *core, const PelFeatures *features, PelState *report)
 }
 
 UkfStep
-ukf_begin_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estimate,
-                 PelEvidence *evidence)
+ukf_open_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estimate,
+                PelEvidence *evidence)
 {
   const bool still = pel_stillness_update (&core->stillness, features, core->still_px);
   estimate->state.time_ns = features->time_ns + ukf_time_offset_ns (core);
   estimate->calibration = core->calibration;
   estimate->gate_chi2 = core->gate_chi2;
-  *evidence = (PelEvidence){ 0 };
+  *evidence = (PelEvidence){ .still = still };
   if (!core->running) {
     core->running = try_start (core, features, &estimate->state);
-    evidence->still = still;
     return core->running ? UKF_STARTED : UKF_WAITING;
   }
-  evidence->imu_gap_s = propagate (core, estimate->state.time_ns);
-  evidence->still = still && measure_rest (core);
   return UKF_ADVANCED;
+}
+
+UkfStep
+ukf_begin_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estimate,
+                 PelEvidence *evidence)
+{
+  const UkfStep step = ukf_open_frame (core, features, estimate, evidence);
+  if (step == UKF_ADVANCED) {
+    evidence->imu_gap_s = propagate (core, estimate->state.time_ns);
+    evidence->still = evidence->still && ukf_measure_rest (core);
+  }
+  return step;
 }
 
 static bool
@@ -202,8 +213,14 @@ is_finite (const PelState *state)
 void
 ukf_end_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate)
 {
+  pel_kalman_inertial_report (&core->inertial, &core->kalman, &estimate->state);
+  ukf_judge_frame (core, evidence, estimate);
+}
+
+void
+ukf_judge_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate)
+{
   PelState *state = &estimate->state;
-  pel_kalman_inertial_report (&core->inertial, &core->kalman, state);
   state->segment = core->starter.starts - 1;
   state->corners_accepted = state->corners_tracked - evidence->refused;
   state->nis = evidence->nis;
@@ -248,4 +265,44 @@ ukf_camera_pose (PelPose T_world_from_body, const double *errors, PelPose T_body
 {
   pel_pose_add_errors (&T_world_from_body, errors);
   return pel_pose_mul (T_world_from_body, T_body_from_cam);
+}
+
+int
+ukf_find_feature (const PelFeatures *features, uint32_t id)
+{
+  for (int i = 0; i < features->count && features->items[i].id <= id; i++)
+    if (features->items[i].id == id && !features->items[i].rejected)
+      return i;
+  return -1;
+}
+
+void
+ukf_crowd_out (const PelFeatures *features, int taken, float *scores)
+{
+  for (int i = 0; i < features->count; i++) {
+    const PelFeature *a = &features->items[i], *b = &features->items[taken];
+    const float du_px = a->u_px - b->u_px, dv_px = a->v_px - b->v_px;
+    const float score = (du_px * du_px + dv_px * dv_px) * (float) (1 + MIN (a->age, PROVEN_AGE));
+    scores[i] = MIN (scores[i], score);
+  }
+  scores[taken] = 0;
+}
+
+int
+ukf_take_corner (const UkfCore *core, const PelFeatures *features, float *scores,
+                 UkfSighting *sighting)
+{
+  for (;;) {
+    int best = -1;
+    for (int i = 0; i < features->count; i++)
+      if (scores[i] > (best < 0 ? 0 : scores[best]))
+        best = i;
+    if (best < 0)
+      return -1;
+    scores[best] = 0;
+    if (ukf_sight (core, &features->items[best], sighting)) {
+      ukf_crowd_out (features, best, scores);
+      return best;
+    }
+  }
 }

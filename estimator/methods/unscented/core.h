@@ -66,3 +66,18 @@ void ukf_end_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *est
 bool ukf_sight (const UkfCore *core, const PelFeature *feature, UkfSighting *sighting);
 /* The camera's pose in the world, with six errors added to the body's. */
 PelPose ukf_camera_pose (PelPose T_world_from_body, const double *errors, PelPose T_body_from_cam);
+
+/* The parts of a frame, for camera-centric, which has its own propagation and report. The first
+ * starts the filter but does not move it, and says only whether the image is still. */
+UkfStep ukf_open_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estimate,
+                        PelEvidence *evidence);
+bool ukf_measure_rest (UkfCore *core);
+void ukf_judge_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate);
+
+/* A track's index in the frame; -1 if it is absent or rejected. */
+int ukf_find_feature (const PelFeatures *features, uint32_t id);
+/* Lowers each corner's score to what its distance from a taken one, and its age, allow. */
+void ukf_crowd_out (const PelFeatures *features, int taken, float *scores);
+/* Takes the usable corner with the best score, and returns its index, or -1. */
+int ukf_take_corner (const UkfCore *core, const PelFeatures *features, float *scores,
+                     UkfSighting *sighting);

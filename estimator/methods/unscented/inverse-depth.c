@@ -14,8 +14,6 @@
 #define SCENE_DEPTH_MIN_LANDMARKS 5
 /* A fast rig is taken to be this far from the scene: a guess far too near can diverge. */
 #define MIN_TIME_TO_SCENE_S 2.0
-/* Corners are preferred as landmarks up to this age in frames. */
-#define PROVEN_AGE 5
 
 typedef struct {
   uint32_t id;
@@ -174,15 +172,6 @@ describe (const Slam *self, int index, PelLandmark *description)
   return true;
 }
 
-static int
-find_feature (const PelFeatures *features, uint32_t id)
-{
-  for (int i = 0; i < features->count && features->items[i].id <= id; i++)
-    if (features->items[i].id == id && !features->items[i].rejected)
-      return i;
-  return -1;
-}
-
 /* Finds each landmark's corner, and removes those that have none or keep being refused. */
 static void
 retire_landmarks (Slam *self, const PelFeatures *features, PelEstimate *estimate)
@@ -190,7 +179,7 @@ retire_landmarks (Slam *self, const PelFeatures *features, PelEstimate *estimate
   for (int i = self->landmark_count - 1; i >= 0; i--) {
     Landmark *landmark = &self->landmarks[i];
     const bool is_sound = landmark->failures < MAX_FAILURES;
-    landmark->feature = find_feature (features, landmark->id);
+    landmark->feature = ukf_find_feature (features, landmark->id);
     if (landmark->feature >= 0 && is_sound && self->landmark_count <= self->max_landmarks)
       continue;
     if (is_sound)
@@ -237,19 +226,6 @@ add_landmark (Slam *self, const PelFeatures *features, int feature, const UkfSig
       (Landmark){ .id = features->items[feature].id, .feature = feature, .point = point };
 }
 
-/* Lowers each corner's score to what its distance from a taken one, and its age, allow. */
-static void
-crowd_out (const PelFeatures *features, int taken, float *scores)
-{
-  for (int i = 0; i < features->count; i++) {
-    const PelFeature *a = &features->items[i], *b = &features->items[taken];
-    const float du_px = a->u_px - b->u_px, dv_px = a->v_px - b->v_px;
-    const float score = (du_px * du_px + dv_px * dv_px) * (float) (1 + MIN (a->age, PROVEN_AGE));
-    scores[i] = MIN (scores[i], score);
-  }
-  scores[taken] = 0;
-}
-
 /* Fills the state with the corners that are farthest in the image from its landmarks. */
 static void
 add_landmarks (Slam *self, const PelFeatures *features)
@@ -260,20 +236,13 @@ add_landmarks (Slam *self, const PelFeatures *features)
   for (int i = 0; i < features->count; i++)
     scores[i] = G_MAXFLOAT;
   for (int i = 0; i < self->landmark_count; i++)
-    crowd_out (features, self->landmarks[i].feature, scores);
+    ukf_crowd_out (features, self->landmarks[i].feature, scores);
   while (self->landmark_count < self->max_landmarks) {
-    int best = -1;
-    for (int i = 0; i < features->count; i++)
-      if (scores[i] > (best < 0 ? 0 : scores[best]))
-        best = i;
+    UkfSighting sighting;
+    const int best = ukf_take_corner (&self->core, features, scores, &sighting);
     if (best < 0)
       return;
-    UkfSighting sighting;
-    scores[best] = 0;
-    if (ukf_sight (&self->core, &features->items[best], &sighting)) {
-      add_landmark (self, features, best, &sighting);
-      crowd_out (features, best, scores);
-    }
+    add_landmark (self, features, best, &sighting);
   }
 }
 

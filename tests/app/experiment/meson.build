@@ -18,3 +18,8 @@ test('forest-flight',
   suite: 'slow',
   kwargs: test_options,
 )
+test('terrain-flight',
+  executable('test-terrain', 'test-terrain.c', dependencies: [experiment_dep, test_files_dep, flight_dep]),
+  suite: 'slow',
+  kwargs: test_options,
+)

@@ -16,3 +16,8 @@ test('ukf-slam',
   suite: 'unit',
   kwargs: test_options,
 )
+
+test('centric', executable('test-centric', 'test-centric.c', dependencies: flight_dep),
+  suite: 'unit',
+  kwargs: test_options,
+)
