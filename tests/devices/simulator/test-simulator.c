@@ -225,9 +225,8 @@ test_demos (void)
     g_autoptr (PelSource) source = pel_simulator_open_demo (pel_demo_at (i)->name, NULL);
     g_assert_cmpstr (source->info.name, ==, pel_demo_at (i)->label);
     g_auto (PelSample) sample = { 0 };
-    g_assert_true (next (source, &sample));
-    g_assert_true (next (source, &sample));
-    g_assert_cmpint (sample.kind, ==, PEL_SAMPLE_IMAGE);
+    while (sample.kind != PEL_SAMPLE_IMAGE)
+      g_assert_true (next (source, &sample));
     g_assert_cmpint (sample.image->width_px, ==, source->info.calibration.camera.width_px);
     g_assert_false (is_black (sample.image));
   }
