@@ -196,10 +196,10 @@ pel_capture_explain (const PelCapture *capture, PelViewVerdict verdict, const Pe
     [PEL_VIEW_ENOUGH] = N_ ("There is no room for more views."),
   };
   if (verdict == PEL_VIEW_WRONG_BOARD)
-    return g_strdup_printf (_ ("The board shows %d×%d inner corners, not %d×%d. Count the corners "
-                               "where four squares meet, and keep the whole board in view."),
-                            view->seen_columns, view->seen_rows, capture->target.columns,
-                            capture->target.rows);
+    return g_strdup_printf (
+        _ ("The board shows %d×%d inner corners, not %d×%d. Check the kind of target, count the "
+           "corners where four squares meet, and keep the whole board in view."),
+        view->seen_columns, view->seen_rows, capture->target.columns, capture->target.rows);
   if (verdict == PEL_VIEW_WRONG_SIZE) {
     const PelTargetView *first = capture->views->pdata[0];
     return g_strdup_printf (
