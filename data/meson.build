@@ -3,6 +3,7 @@ schema = application_id + '.gschema.xml'
 
 install_data(application_id + '.desktop', install_dir: datadir / 'applications')
 install_data(schema, install_dir: datadir / 'glib-2.0/schemas')
+install_data('aircraft/six-inch.yaml', install_dir: datadir / 'pelorus/aircraft')
 install_data('icons' / application_id + '.svg',
   install_dir: datadir / 'icons/hicolor/scalable/apps',
 )

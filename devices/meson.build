@@ -3,6 +3,7 @@ devices_sources = files(
   'open.c',
   'source.c',
   'threads.c',
+  'formats/aircraft-file.c',
   'formats/atomic-file.c',
   'formats/calibration-yaml.c',
   'formats/error.c',
@@ -45,6 +46,11 @@ devices_sources = files(
   'terrain/elevation.c',
   'terrain/geotiff.c',
   'terrain/srtm.c',
+)
+devices_sources += import('gnome').compile_resources('aircraft-resource',
+  '../data/aircraft/aircraft.gresource.xml',
+  source_dir: '../data/aircraft',
+  c_name: 'pel_aircraft',
 )
 subdir('protocols')
 subdir('links')

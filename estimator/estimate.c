@@ -43,6 +43,12 @@ pel_cause_text (PelCause cause)
         N_ ("The estimate ran away. Check the calibration and the IMU's units."),
     [PEL_CAUSE_UNAIDED] = N_ ("Nothing corrects the IMU, so the pose drifts."),
     [PEL_CAUSE_NEEDS_REST] = N_ ("Keep the rig still while its biases and noise are measured."),
+    [PEL_CAUSE_NO_SCALE] = N_ ("Only the turn rates are measured. Without an aircraft model, "
+                               "position and speed have no scale."),
+    [PEL_CAUSE_NO_AIRCRAFT] =
+        N_ ("This motion model needs an aircraft. Give one in the rig file, or with --aircraft."),
+    [PEL_CAUSE_MODEL_MISFIT] =
+        N_ ("The corners do not fit the motion model. Check the model, the lens and the noise."),
     [PEL_CAUSE_NO_KNOWN_POINTS] = N_ ("No points are known. Give a target or a map."),
     [PEL_CAUSE_NO_TARGET] =
         N_ ("The known points are not found. Bring four or more into view, and hold still."),

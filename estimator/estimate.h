@@ -28,6 +28,9 @@ typedef enum {
   PEL_CAUSE_IMPLAUSIBLE,
   PEL_CAUSE_UNAIDED,
   PEL_CAUSE_NEEDS_REST,
+  PEL_CAUSE_NO_SCALE,
+  PEL_CAUSE_NO_AIRCRAFT,
+  PEL_CAUSE_MODEL_MISFIT,
   PEL_CAUSE_NO_KNOWN_POINTS,
   PEL_CAUSE_NO_TARGET,
   PEL_CAUSE_TARGET_MISFIT,
@@ -50,6 +53,9 @@ typedef struct {
   /* The attitude error d is about the world's axes: R_true = Exp (d) R. */
   Mat3 attitude_covariance_rad2, position_covariance_m2, velocity_covariance_m2ps2;
   Vec3 gyro_bias_sigma_radps, accel_bias_sigma_mps2;
+  bool has_turn_rate;
+  Vec3 turn_body_radps;
+  Vec3 turn_sigma_radps; /* zero where the rate is a gyro's reading, less its bias */
 
   int corners_tracked;  /* given by the front end, less its outliers */
   int corners_accepted; /* of those, the ones that the filter has not refused */

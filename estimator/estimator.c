@@ -3,11 +3,14 @@
 #include <string.h>
 
 #define STATE_ALIGNMENT 64
+#define FRESH_GYRO_NS (PEL_NS_PER_S / 20)
 
 struct PelEstimator {
   const PelMethod *method;
   void *state;
   PelSettings settings;
+  PelSample newest_imu; /* corrected */
+  bool has_imu;
   PelEstimate estimate;
 };
 
@@ -34,6 +37,8 @@ pel_estimator_copy (const PelEstimator *estimator)
   PelEstimator *copy = allocate (estimator->method);
   memcpy (copy->state, estimator->state, estimator->method->state_size);
   copy->settings = estimator->settings;
+  copy->newest_imu = estimator->newest_imu;
+  copy->has_imu = estimator->has_imu;
   return copy;
 }
 
@@ -55,8 +60,11 @@ void
 pel_estimator_add_sample (PelEstimator *estimator, const PelSample *sample)
 {
   PelSample corrected = *sample;
-  if (sample->kind == PEL_SAMPLE_IMU)
+  if (sample->kind == PEL_SAMPLE_IMU) {
     corrected.imu = pel_imu_correct (&estimator->settings, sample->imu);
+    estimator->newest_imu = corrected;
+    estimator->has_imu = true;
+  }
   estimator->method->add_sample (estimator->state, &corrected);
 }
 
@@ -64,6 +72,18 @@ int64_t
 pel_estimator_imu_needed_ns (const PelEstimator *estimator, int64_t frame_time_ns)
 {
   return frame_time_ns + estimator->method->time_offset_ns (estimator->state);
+}
+
+/* For the methods that do not estimate it. */
+static void
+report_gyro_rate (const PelEstimator *estimator, PelState *state)
+{
+  const PelSample *newest = &estimator->newest_imu;
+  if (state->has_turn_rate || !state->has_pose || !estimator->has_imu
+      || ABS (state->time_ns - newest->time_ns) > FRESH_GYRO_NS)
+    return;
+  state->has_turn_rate = true;
+  state->turn_body_radps = vec3_sub (newest->imu.gyro_radps, state->gyro_bias_radps);
 }
 
 const PelEstimate *
@@ -81,6 +101,7 @@ pel_estimator_add_frame (PelEstimator *estimator, const PelFeatures *features)
     estimate->state.corners_tracked += !rejected;
   }
   estimator->method->add_frame (estimator->state, features, estimate);
+  report_gyro_rate (estimator, &estimate->state);
   return estimate;
 }
 

@@ -9,6 +9,7 @@ estimator_sources = files(
   'snapshot.c',
   'target.c',
   'text.c',
+  'aircraft/aircraft.c',
   'camera/camera.c',
   'math/dense.c',
   'math/geodesy.c',

@@ -1,5 +1,6 @@
 #include "estimator/params.h"
 
+#include "estimator/aircraft/aircraft.h"
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
@@ -12,6 +13,12 @@ static const struct PelParamChoice fov_axes[] = {
   [PEL_FOV_HORIZONTAL] = { "horizontal", N_ ("Horizontal") },
   [PEL_FOV_VERTICAL] = { "vertical", N_ ("Vertical") },
   [PEL_FOV_BOTH] = { "both", N_ ("Both") },
+};
+
+static const struct PelParamChoice dynamics[] = {
+  [PEL_DYNAMICS_RANDOM_WALK] = { "random-walk", N_ ("Random Walk") },
+  [PEL_DYNAMICS_LINEAR] = { "linear", N_ ("Linear Aircraft") },
+  [PEL_DYNAMICS_NONLINEAR] = { "nonlinear", N_ ("Nonlinear Aircraft") },
 };
 
 static const struct PelParamChoice compasses[] = {
@@ -74,6 +81,14 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "q.point_walk", N_("Point walk"), "m/√s",
     PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 1e-6, 1, 1e-4,
     .help = N_("How fast a mapped point may seem to move. Higher values forget old sightings sooner.") },
+  [PEL_PARAM_VELOCITY_WALK] = {
+    "q.velocity_walk", N_("Velocity walk"), "m/s/√s",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 0.001, 100, 2,
+    .help = N_("How fast the velocity may leave what the motion model predicts.") },
+  [PEL_PARAM_RATE_WALK] = {
+    "q.rate_walk", N_("Turn rate walk"), "rad/s/√s",
+    PEL_GROUP_PROCESS_NOISE, PEL_SCALE_LOG, 0.001, 100, 1,
+    .help = N_("How fast the turn rates may leave what the motion model predicts. Lower values smooth them.") },
 
   [PEL_PARAM_PIXEL_NOISE] = {
     "r.pixel_noise", N_("Corner noise"), "px",
@@ -266,6 +281,19 @@ static const PelParamInfo table[PEL_PARAM_COUNT] = {
     "gps.interval_s", N_("GPS interval"), "s",
     PEL_GROUP_FILTER, PEL_SCALE_LOG, 1, 120, 5,
     .help = N_("Time between corrections, and over which fixes are averaged. Raise it for a poor receiver.") },
+  [PEL_PARAM_IMPLICIT_MODEL] = {
+    "implicit.model", N_("Motion model"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_CHOICE, 0, 2, PEL_DYNAMICS_RANDOM_WALK,
+    .help = N_("A random walk suits any rig, but gives no scale or tilt. The others need an aircraft file."),
+    .choices = dynamics },
+  [PEL_PARAM_IMPLICIT_DIRECTION] = {
+    "implicit.correct_direction", N_("Correct the direction of travel"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,
+    .help = N_("Turn off to zero the constraint’s derivatives by velocity, as Webb et al. do.") },
+  [PEL_PARAM_IMPLICIT_STEADY] = {
+    "implicit.steady_step", N_("Steady between frames"), "",
+    PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 0,
+    .help = N_("Take the present rates to have held since the last frame, as Webb et al. do. It recovers sooner, but lags.") },
   [PEL_PARAM_LOCALIZE_BIASES] = {
     "localize.biases", N_("Estimate IMU biases"), "",
     PEL_GROUP_FILTER, PEL_SCALE_SWITCH, 0, 1, 1,

@@ -1,6 +1,7 @@
 /* What the user tells an estimator in advance, other than numbers that fit a slider. */
 #pragma once
 
+#include "estimator/aircraft/aircraft.h"
 #include "estimator/math/rotation.h"
 
 #define PEL_MAX_KNOWN_POINTS 1024
@@ -25,6 +26,10 @@ typedef struct {
   bool has_start;
   PelPose T_world_from_start;
   Vec3 start_velocity_world_mps;
+  Vec3 start_turn_body_radps; /* for a method without a gyro */
+
+  PelAircraft aircraft;
+  PelCommands commands;
 
   /* What the user asks of the source's truth. The pipeline acts on these, and no estimator does. */
   bool wants_true_start;

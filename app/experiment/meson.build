@@ -2,6 +2,7 @@ experiment_sources = files(
   '../../widgets/common/ticks.c', # it needs no GTK
   'chart.c',
   'experiment.c',
+  'flight-metrics.c',
   'metrics.c',
   'outcome.c',
   'plots.c',

@@ -15,6 +15,7 @@ static const PelMetrics *const all_metrics[] = {
   &pel_metrics_standard,
   &pel_metrics_terrain,
   &pel_metrics_survey,
+  &pel_metrics_flight,
 };
 
 #define METRICS_COUNT G_N_ELEMENTS (all_metrics)

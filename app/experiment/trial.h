@@ -35,6 +35,7 @@ typedef struct {
 extern const PelMetrics pel_metrics_survey;
 extern const PelMetrics pel_metrics_terrain;
 extern const PelMetrics pel_metrics_standard;
+extern const PelMetrics pel_metrics_flight;
 
 /* Records a quantity at this frame. It is kept over time, and gives the run the figures NAME.mean,
  * NAME.rms, NAME.max (of the magnitude) and NAME.final. End names in their unit. Like the next, it

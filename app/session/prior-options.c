@@ -1,5 +1,6 @@
 #include "app/session/prior-options.h"
 
+#include "devices/formats/aircraft-file.h"
 #include "devices/formats/map-file.h"
 #include "devices/formats/rig-priors.h"
 
@@ -16,7 +17,7 @@ bool
 pel_prior_options_apply (const PelPriorOptions *options, PelRig **rig, GError **error)
 {
   if (options->target == NULL && options->map == NULL && options->truth_as_pose == NULL
-      && !options->true_start)
+      && options->aircraft == NULL && !options->true_start)
     return true;
   if (options->target != NULL && options->map != NULL)
     return fail (error, _ ("Give --target or --map, not both."));
@@ -31,6 +32,8 @@ pel_prior_options_apply (const PelPriorOptions *options, PelRig **rig, GError **
       && !pel_priors_parse_span (options->truth_as_pose, &priors->truth_as_pose_s))
     return fail (error, _ ("--truth-as-pose needs a positive number of seconds, or “all”."));
   return (options->target == NULL || pel_target_load (options->target, priors, error))
+         && (options->aircraft == NULL
+             || pel_aircraft_load (options->aircraft, &priors->aircraft, error))
          && (options->map == NULL || pel_map_load (options->map, priors, error));
 }
 
@@ -39,5 +42,6 @@ pel_prior_options_clear (PelPriorOptions *options)
 {
   g_free (options->target);
   g_free (options->map);
+  g_free (options->aircraft);
   g_free (options->truth_as_pose);
 }

@@ -4,7 +4,7 @@
 #include "devices/formats/rig-file.h"
 
 typedef struct {
-  char *target, *map, *truth_as_pose;
+  char *target, *map, *aircraft, *truth_as_pose;
   gboolean true_start;
 } PelPriorOptions;
 
@@ -15,6 +15,8 @@ typedef struct {
     N_("Know this target's corners: a file, or such as chessboard:9x6:0.025"), N_("SPEC") },       \
   { "map", 0, 0, G_OPTION_ARG_FILENAME, &(options).map,                                            \
     N_("Know the points in this CSV or PLY file"), N_("FILE") },                                   \
+  { "aircraft", 0, 0, G_OPTION_ARG_FILENAME, &(options).aircraft,                                  \
+    N_("Know the aircraft in this file, or the built-in “six-inch”"), N_("FILE") },                \
   { "true-start", 0, 0, G_OPTION_ARG_NONE, &(options).true_start,                                  \
     N_("Start from the source's true pose and velocity"), NULL },                                  \
   { "truth-as-pose", 0, 0, G_OPTION_ARG_FILENAME, &(options).truth_as_pose,                        \

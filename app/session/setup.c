@@ -171,6 +171,7 @@ pel_setup_override (PelSetup *setup, const PelRig *rig)
   setup->parts |= rig->parts;
   setup->own_parts |= rig->parts;
   setup->own_points |= rig->settings.priors.point_count > 0;
+  setup->own_aircraft |= rig->settings.priors.aircraft.mass_kg > 0;
   setup->own_start |= rig->settings.priors.has_start || rig->settings.priors.wants_true_start;
   for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
     setup->own_params[id] |= rig->settings.is_set[id];
@@ -199,6 +200,8 @@ pel_setup_follow (PelSetup *setup, const PelRig *recorded)
       pel_settings_unset (&setup->settings, id);
   PelPriors *priors = &rest.settings.priors;
   priors->point_count = setup->own_points ? 0 : priors->point_count;
+  if (setup->own_aircraft)
+    priors->aircraft.mass_kg = 0;
   priors->has_start &= !setup->own_start;
   priors->wants_true_start = false; /* only the user may ask for the truth */
   priors->truth_as_pose_s = 0;

@@ -11,7 +11,7 @@ typedef struct {
   unsigned source_parts; /* of those, the ones that the source has from its start */
 
   /* What the user chose, which a recording's own changes leave alone. */
-  bool own_method, own_points, own_start;
+  bool own_method, own_points, own_aircraft, own_start;
   unsigned own_parts;
   bool own_params[PEL_PARAM_COUNT];
 } PelSetup;

@@ -24,6 +24,8 @@
     <file>terrain-flight.yaml</file>
 
     <!-- Webb, Prazenica, Kurdila and Lind -->
+    <file>roll-doublet.yaml</file>
+    <file>roll-doublet-noise.yaml</file>
 
     <!-- Pelorus -->
     <file>hall-consistency.yaml</file>

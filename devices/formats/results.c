@@ -23,7 +23,9 @@ static const char states_header[] =
     "sigma_vx_mps,sigma_vy_mps,sigma_vz_mps,"
     "sigma_gyro_bias_x_radps,sigma_gyro_bias_y_radps,sigma_gyro_bias_z_radps,"
     "sigma_accel_bias_x_mps2,sigma_accel_bias_y_mps2,sigma_accel_bias_z_mps2,"
-    "corners_tracked,corners_accepted,landmarks,nis,nis_dof\n";
+    "corners_tracked,corners_accepted,landmarks,nis,nis_dof,"
+    "rate_x_radps,rate_y_radps,rate_z_radps,"
+    "sigma_rate_x_radps,sigma_rate_y_radps,sigma_rate_z_radps\n";
 
 struct PelResults {
   PelAtomicFile *files[FILE_COUNT];
@@ -116,6 +118,15 @@ format_motion (GString *line, const PelState *state)
 }
 
 static void
+append_optional (GString *line, bool is_known, Vec3 v)
+{
+  if (is_known)
+    append_vec3 (line, ',', v);
+  else
+    g_string_append (line, ",,,");
+}
+
+static void
 format_state (GString *line, const PelState *state)
 {
   char stamp[PEL_STAMP_TEXT_SIZE];
@@ -129,7 +140,10 @@ format_state (GString *line, const PelState *state)
   g_string_append_printf (line, ",%d,%d,%d", state->corners_tracked, state->corners_accepted,
                           state->landmark_count);
   append_number (line, ',', state->nis);
-  g_string_append_printf (line, ",%d\n", state->nis_dof);
+  g_string_append_printf (line, ",%d", state->nis_dof);
+  append_optional (line, state->has_turn_rate, state->turn_body_radps);
+  append_optional (line, vec3_norm (state->turn_sigma_radps) > 0, state->turn_sigma_radps);
+  g_string_append_c (line, '\n');
 }
 
 bool

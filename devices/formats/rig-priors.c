@@ -1,5 +1,6 @@
 #include "devices/formats/rig-priors.h"
 
+#include "devices/formats/aircraft-file.h"
 #include "devices/formats/calibration-yaml.h"
 #include "devices/formats/map-file.h"
 #include "devices/formats/yaml-write.h"
@@ -22,7 +23,12 @@ pel_priors_overlay (const PelPriors *stated, PelPriors *priors)
     priors->wants_true_start = stated->wants_true_start;
     priors->T_world_from_start = stated->T_world_from_start;
     priors->start_velocity_world_mps = stated->start_velocity_world_mps;
+    priors->start_turn_body_radps = stated->start_turn_body_radps;
   }
+  if (stated->aircraft.mass_kg > 0)
+    priors->aircraft = stated->aircraft;
+  if (stated->commands.count > 0)
+    priors->commands = stated->commands;
   if (stated->truth_as_pose_s > 0)
     priors->truth_as_pose_s = stated->truth_as_pose_s;
 }
@@ -84,7 +90,7 @@ read_points (PelYaml list, PelPriors *priors, GError **error)
 static bool
 read_start (PelYaml yaml, PelPriors *priors, GError **error)
 {
-  static const char *const keys[] = { PEL_YAML_POSE_KEYS, "velocity_mps", NULL };
+  static const char *const keys[] = { PEL_YAML_POSE_KEYS, "velocity_mps", "rates_radps", NULL };
   if (yaml.node == NULL)
     return true;
   if (!pel_yaml_is_map (yaml)) {
@@ -96,7 +102,10 @@ read_start (PelYaml yaml, PelPriors *priors, GError **error)
                _ ("“start” is “truth”, or has position_m, roll_pitch_yaw_deg and velocity_mps."));
   }
   priors->has_start = true;
+  const PelYaml rates = pel_yaml_get (yaml, "rates_radps");
   return pel_yaml_check_map (yaml, keys, error)
+         && (rates.node == NULL
+             || pel_yaml_world_vector (rates, &priors->start_turn_body_radps, error))
          && pel_yaml_world_pose (yaml, &priors->T_world_from_start, error)
          && pel_yaml_world_vector (pel_yaml_get (yaml, "velocity_mps"),
                                    &priors->start_velocity_world_mps, error);
@@ -114,7 +123,8 @@ read_span (PelYaml yaml, double *span_s, GError **error)
 bool
 pel_rig_priors_read (PelYaml map, const char *folder, PelPriors *priors, GError **error)
 {
-  static const char *const keys[] = { "target", "map", "points", "start", "truth_as_pose_s", NULL };
+  static const char *const keys[] = { "target",   "map",   "points",          "aircraft",
+                                      "controls", "start", "truth_as_pose_s", NULL };
   return pel_yaml_check_map (map, keys, error)
          && pel_yaml_check_either (map, "target", "map", error)
          && pel_yaml_check_either (map, "target", "points", error)
@@ -122,6 +132,8 @@ pel_rig_priors_read (PelYaml map, const char *folder, PelPriors *priors, GError 
          && read_origin (pel_yaml_get (map, "target"), true, folder, priors, error)
          && read_origin (pel_yaml_get (map, "map"), false, folder, priors, error)
          && read_points (pel_yaml_get (map, "points"), priors, error)
+         && pel_aircraft_read (pel_yaml_get (map, "aircraft"), folder, &priors->aircraft, error)
+         && pel_commands_read (pel_yaml_get (map, "controls"), &priors->commands, error)
          && read_start (pel_yaml_get (map, "start"), priors, error)
          && read_span (pel_yaml_get (map, "truth_as_pose_s"), &priors->truth_as_pose_s, error);
 }
@@ -164,6 +176,9 @@ write_start (GString *out, const PelPriors *priors)
   pel_yaml_write_list (out, "    position_m: ", values, 3, "");
   vec3_store (values, priors->start_velocity_world_mps);
   pel_yaml_write_list (out, "    velocity_mps: ", values, 3, "");
+  vec3_store (values, priors->start_turn_body_radps);
+  if (vec3_norm (priors->start_turn_body_radps) > 0)
+    pel_yaml_write_list (out, "    rates_radps: ", values, 3, "");
   g_string_append (out, "    rotation:\n");
   for (int row = 0; row < 3; row++)
     pel_yaml_write_list (out, "      - ", priors->T_world_from_start.R.m[row], 3, "");
@@ -173,7 +188,7 @@ void
 pel_rig_priors_write (GString *out, const PelPriors *priors, const char *folder)
 {
   if (priors->point_count > 0 || priors->has_start || priors->wants_true_start
-      || priors->truth_as_pose_s > 0)
+      || priors->aircraft.mass_kg > 0 || priors->commands.count > 0 || priors->truth_as_pose_s > 0)
     g_string_append (out, "known:\n");
   if (priors->point_count > 0) {
     if (*priors->origin != '\0' && (folder != NULL || pel_target_is_description (priors->origin)))
@@ -181,6 +196,7 @@ pel_rig_priors_write (GString *out, const PelPriors *priors, const char *folder)
     else
       write_points (out, priors);
   }
+  pel_aircraft_write (out, &priors->aircraft, &priors->commands);
   if (priors->wants_true_start)
     g_string_append (out, "  start: truth\n");
   else if (priors->has_start)

@@ -5,6 +5,7 @@ devices_sources += files(
   'demos.c',
   'keys.c',
   'motion.c',
+  'path-aircraft.c',
   'path-kinds.c',
   'path.c',
   'posters.c',

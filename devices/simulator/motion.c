@@ -10,7 +10,8 @@
 #define STEP_S 2e-3
 
 static const PelPathKind *const kinds[] = {
-  &pel_path_hover, &pel_path_line, &pel_path_circle, &pel_path_waypoints, &pel_path_bezier,
+  &pel_path_hover,     &pel_path_line,   &pel_path_circle,
+  &pel_path_waypoints, &pel_path_bezier, &pel_path_aircraft,
 };
 
 enum { FIXED, LEVEL, FORWARD, COORDINATED, LOOK_AT };

@@ -19,7 +19,7 @@ typedef struct {
 } PelPathKind;
 
 extern const PelPathKind pel_path_hover, pel_path_line, pel_path_circle, pel_path_waypoints;
-extern const PelPathKind pel_path_bezier;
+extern const PelPathKind pel_path_aircraft, pel_path_bezier;
 
 /* Reads a `path` section. */
 PelMotion *pel_motion_read (PelYaml map, const PelScenario *scenario, PelRandom random,

@@ -9,6 +9,7 @@ static const PelMethod *const methods[] = { &pel_method_vio,
                                             &pel_method_epipolar_ukf,
                                             &pel_method_inverse_depth_ukf,
                                             &pel_method_camera_centric,
+                                            &pel_method_implicit_ekf,
                                             &pel_method_imu_only };
 
 const PelMethod *

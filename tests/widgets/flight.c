@@ -50,6 +50,8 @@ flight_advance (Flight *flight, int frames, PelHealth health)
       .T_world_from_body = T,
       .velocity_world_mps = vec3_scale (mat3_column (T.R, 0), r * TURN_RADPS),
       .gyro_bias_radps = { 0.002, -0.01, 0.02 },
+      .has_turn_rate = true,
+      .turn_body_radps = { 0.01, -0.02, 0.3 },
       .accel_bias_mps2 = { 0.05, -0.1, 0.02 },
       .position_covariance_m2 = mat3_scale (mat3_diagonal (4, 4, 1), 1e-4 * r * r),
       .attitude_covariance_rad2 = mat3_diagonal (1e-6, 1e-6, 1e-4),

@@ -88,6 +88,20 @@ sample_velocity (const PelPlot *plot, const PelHistoryPoint *point, double *valu
   vec3_store (values, pel_axes_vector (plot->axes, point->state.velocity_world_mps));
 }
 
+static void
+describe_rates (PelPlot *plot)
+{
+  add_lane (plot, (PelLane){ .unit = "°/s", .decimals = 1, .least_range = 2 });
+  add_axis_curves (plot, PEL_CURVE_LINE, PEL_AXES_Z_UP);
+}
+
+static void
+sample_rates (const PelPlot *plot, const PelHistoryPoint *point, double *values)
+{
+  if (point->state.has_turn_rate)
+    vec3_store (values, vec3_scale (point->state.turn_body_radps, DEG_PER_RAD));
+}
+
 /* Biases are along the IMU's own axes, whatever the world's are called. */
 static void
 describe_biases (PelPlot *plot)
@@ -218,6 +232,8 @@ static const struct {
                          N_ ("Corners tracked, those that the filter accepted, and landmarks in "
                              "its state"),
                          describe_corners, sample_corners, true },
+  [PEL_PLOT_RATES] = { N_ ("Rates"), N_ ("Turn rates about the body’s own axes"), describe_rates,
+                       sample_rates },
 };
 
 const char *

@@ -23,3 +23,11 @@ test('terrain-flight',
   suite: 'slow',
   kwargs: test_options,
 )
+
+test('roll-doublet',
+  executable('test-roll-doublet', 'test-roll-doublet.c',
+    dependencies: [experiment_dep, test_support_dep],
+  ),
+  suite: 'slow',
+  kwargs: test_options,
+)

@@ -37,6 +37,8 @@ test_contents (void)
     .velocity_covariance_m2ps2 = mat3_diagonal (1, 4, 9),
     .accel_bias_mps2.z = 0.25,
     .nis_dof = 12,
+    .has_turn_rate = true,
+    .turn_body_radps = { 0, 0.5, 0 },
   };
   g_assert_true (pel_results_add (results, &state, NULL));
   g_autoptr (PelSnapshot) snapshot = snapshot_with_two_landmarks ();
@@ -56,6 +58,8 @@ test_contents (void)
   g_assert_cmpstr (field (lines, 2, "sigma_vy_mps"), ==, "2");
   g_assert_cmpstr (field (lines, 2, "accel_bias_z_mps2"), ==, "0.25");
   g_assert_cmpstr (field (lines, 2, "nis_dof"), ==, "12");
+  g_assert_cmpstr (field (lines, 1, "rate_y_radps"), ==, "");
+  g_assert_cmpstr (field (lines, 2, "rate_y_radps"), ==, "0.5");
 }
 
 static void

@@ -21,3 +21,9 @@ test('centric', executable('test-centric', 'test-centric.c', dependencies: fligh
   suite: 'unit',
   kwargs: test_options,
 )
+
+test('implicit',
+  executable('test-implicit', 'test-implicit.c', dependencies: flight_dep),
+  suite: 'unit',
+  kwargs: test_options,
+)

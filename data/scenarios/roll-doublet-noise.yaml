@@ -1,0 +1,71 @@
+scenario: Roll Doublet against Noise
+summary: The same flight and wrong start, with 0 to 5 px of noise on the corners
+group: Implicit EKF (Webb et al.)
+duration_s: 30
+seed: 1
+path:
+  kind: aircraft
+  aircraft: six-inch  # plausible, but not the paper's, whose tables are not published in it
+  from_m: [0, 0, 60]
+  # Seconds; then thrust (N), elevator and aileron (rad) from trim. As in the paper, it rolls some 30°
+  # each way, and ends in a slower trim.
+  controls: &controls
+    - [5, 0, 0, 0]
+    - [6.5, 0, 0, 0.009]
+    - [8, 0, 0, 0]
+    - [10, 0.005, -0.01, -0.0125]
+    - [12, 0.01, -0.02, 0]
+    - [13.5, 0.01, -0.03, 0.005]
+    - [15, 0.01, -0.05, 0]
+camera: {rate_hz: 10, resolution: [640, 480], field_of_view_deg: [60, 47], pitch_down_deg: 60}
+imu: {rate_hz: 50, hidden: true}
+world:
+  - {kind: box, count: 1000, low_m: [-20, -220, 0], high_m: [420, 150, 30]}
+features: {noise_px: 1, count: 43, range_m: 150}
+rig:
+  estimator: implicit-ekf
+  known:
+    aircraft: six-inch
+    controls: *controls
+    # The paper's wrong state, on our axes: 27 ft/s; sideslip, angle of attack and pitch of 28.65°;
+    # a roll of 57.3°; and p, q, r of 1, -1 and 0.5 rad/s.
+    start:
+      position_m: [0, 0, 60]
+      roll_pitch_yaw_deg: [57.3, -28.65, 0]
+      velocity_mps: [8.051, 0.782, -1.517]
+      rates_radps: [1, 1, -0.5]
+  parameters:
+    implicit.model: nonlinear
+    implicit.steady_step: true
+    q.velocity_walk: 0.15
+    q.rate_walk: 0.1
+    r.pixel_noise: 1
+    r.gate: 99.9
+    filter.restart: false
+experiment:
+  runs: 10
+  metrics: [flight]
+  variants:
+    - name: nonlinear
+    - name: linear
+      rig: {parameters: {implicit.model: linear}}
+    - name: random walk
+      rig: {parameters: {implicit.model: random-walk}}
+    - name: nonlinear without corners
+      features: {count: 0}
+  # The filter is told 1 px throughout, and widens that itself.
+  sweep: {keys: [features/noise_px], values: [0, 1, 2, 3, 4, 5], label: "Corner noise, px"}
+  report:
+    - rate_error_dps.rms
+    - settled_rate_error_dps.rms
+    - roll_error_deg.rms
+    - pitch_error_deg.rms
+    - speed_error_mps.rms
+  plots:
+    - {title: RMS rate error, label: °/s, sweep: [rate_error_dps.rms]}
+    - {title: RMS rate error after 5 s, label: °/s, sweep: [settled_rate_error_dps.rms]}
+    - {title: RMS roll error, label: degrees, sweep: [roll_error_deg.rms]}
+    - {title: RMS pitch error, label: degrees, sweep: [pitch_error_deg.rms]}
+    - {title: RMS speed error, label: m/s, sweep: [speed_error_mps.rms]}
+    - {title: RMS sideslip error, label: degrees, sweep: [beta_error_deg.rms]}
+    - {title: RMS error in the angle of attack, label: degrees, sweep: [alpha_error_deg.rms]}
