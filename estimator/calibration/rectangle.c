@@ -156,7 +156,7 @@ pel_find_rectangle (const PelTarget *target, const PelSurface *s, const PelSurfa
     low = MIN (low, s->values[i]);
     high = MAX (high, s->values[i]);
   }
-  g_autofree int *pixels = g_new (int, size);
+  g_autofree int *pixels = g_new0 (int, size);
   for (int level = 1; level <= LEVELS && high - low > MIN_CONTRAST; level++) {
     const double threshold = low + (high - low) * level / (LEVELS + 2);
     g_autofree bool *seen = g_new0 (bool, size);

@@ -145,13 +145,13 @@ pel_factor_rebuild (PelFactor *factor, const PelRow *const *rows, int count, int
 
 /* Turns noises j and j + 1, which are zero before state j, so that (a, b) becomes (length, 0). */
 static float
-turn_noises (float *const *noises, int j, float a, float b, int length)
+turn_noises (PelRow *noises, int j, float a, float b, int length)
 {
   const float norm = sqrtf (a * a + b * b);
   if (b == 0 || norm < 1e-15F)
     return a;
   const int from = j - j % PEL_LANES;
-  pel_row_kernels ()->rotate (noises[j] + from, noises[j + 1] + from, a / norm, b / norm,
+  pel_row_kernels ()->rotate (noises[j].at + from, noises[j + 1].at + from, a / norm, b / norm,
                               length - from);
   return norm;
 }
@@ -171,12 +171,12 @@ pel_factor_add_row (PelFactor *factor, const PelRow *weights, const PelRow *row,
   /* A rank-one QR update: gather `row` into noise 0, add it there, and sweep back. */
   float gathered = row->at[span - 1];
   for (int j = span - 2; j >= 0; j--)
-    gathered = turn_noises (noises, j, row->at[j], gathered, length);
+    gathered = turn_noises (factor->work, j, row->at[j], gathered, length);
   for (int i = 0; i < count; i++)
-    noises[0][i] += gathered * weights->at[i];
+    factor->work[0].at[i] += gathered * weights->at[i];
   for (int j = 0; j + 1 < span; j++) {
-    turn_noises (noises, j, noises[j][j], noises[j + 1][j], length);
-    noises[j + 1][j] = 0;
+    turn_noises (factor->work, j, factor->work[j].at[j], factor->work[j + 1].at[j], length);
+    factor->work[j + 1].at[j] = 0;
   }
   transpose_from_pivots (factor, noises, count);
 }
