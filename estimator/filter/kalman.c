@@ -219,7 +219,9 @@ pel_unscented_model (const PelKalman *kalman, PelSigmaFunc function, void *data,
 {
   const int n = model->input_count, m = model->output_count;
   const double spread = sqrt (SIGMA_SPREAD2);
-  double U[PEL_MODEL_MAX_INPUTS][PEL_MODEL_MAX_INPUTS], errors[PEL_MODEL_MAX_INPUTS] = { 0 };
+  g_assert (n >= 0 && n <= PEL_MODEL_MAX_INPUTS);
+  double U[PEL_MODEL_MAX_INPUTS][PEL_MODEL_MAX_INPUTS] = { { 0 } },
+         errors[PEL_MODEL_MAX_INPUTS] = { 0 };
   double centre[PEL_MODEL_MAX_OUTPUTS], sides[2][PEL_MODEL_MAX_OUTPUTS];
   factor_inputs (kalman, model, U);
   if (!function (errors, centre, data))

@@ -277,8 +277,8 @@ test_independent_reader (void)
   }
   for (int quality = 0; quality <= 90; quality += 90) {
     script_record ("r", STEPS, quality);
-    const char *arguments[] = { node, SOURCE_FOLDER "/independent/check.cjs", "r",
-                                G_STRINGIFY (STEPS), NULL };
+    const char *script = SOURCE_FOLDER "/independent/check.cjs";
+    const char *arguments[] = { node, script, "r", G_STRINGIFY (STEPS), NULL };
     int status;
     g_assert_true (g_spawn_sync (NULL, (char **) arguments, NULL, G_SPAWN_DEFAULT, NULL, NULL, NULL,
                                  NULL, &status, NULL));
