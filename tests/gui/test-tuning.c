@@ -176,11 +176,16 @@ test_rows_follow_the_estimator (Fixture *fixture)
   GtkDropDown *picker = find_widget (find_widget (fixture->window, ADW_TYPE_HEADER_BAR, NULL),
                                      GTK_TYPE_DROP_DOWN, NULL);
   for (guint i = 0; pel_method_at (i) != NULL; i++) {
+    /* One that needs an input which the demo lacks is refused, and the one before stays. */
+    const bool has_inputs = pel_session_check_method (session, pel_method_at (i), NULL);
+    const PelMethod *expected = has_inputs ? pel_method_at (i) : pel_session_get_method (session);
     gtk_drop_down_set_selected (picker, i);
-    g_assert_true (pel_session_get_method (session) == pel_method_at (i));
+    g_assert_true (pel_session_get_method (session) == expected);
+    g_assert_true (pel_method_at (gtk_drop_down_get_selected (picker)) == expected);
+    g_assert_true (has_inputs || shows_text (fixture->window, "Cannot use that estimator"));
     for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
       g_assert_cmpint (gtk_widget_is_visible (find_param_control (fixture, id, PEL_TYPE_PARAM_ROW)),
-                       ==, pel_method_uses (pel_method_at (i), id));
+                       ==, pel_method_uses (expected, id));
   }
 }
 
