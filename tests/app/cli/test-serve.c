@@ -6,6 +6,18 @@
 #include <json-glib/json-glib.h>
 #include <signal.h>
 
+#ifdef __SANITIZE_THREAD__
+const char *__tsan_default_options (void);
+
+/* GSubprocess hands strings to GLib's own thread under locks that ThreadSanitizer cannot see. This
+ * program starts no threads of ours; the program that it runs is checked as ever. */
+const char *
+__tsan_default_options (void)
+{
+  return "ignore_interceptors_accesses=1";
+}
+#endif
+
 /* A NULL environment is our own. */
 static GSubprocess *
 start (char **environment, const char *arguments)
