@@ -35,7 +35,24 @@ pel_snapshot_unref (PelSnapshot *snapshot)
   g_clear_pointer (&snapshot->image, pel_image_unref);
   g_clear_pointer (&snapshot->history, pel_series_unref);
   g_clear_pointer (&snapshot->retired, pel_series_unref);
+  g_clear_pointer (&snapshot->incidents, pel_series_unref);
   g_free (snapshot->corners);
   g_free (snapshot->landmarks);
   g_free (snapshot);
+}
+
+size_t
+pel_history_nearest (const PelSeries *history, int64_t time_ns)
+{
+  size_t low = 0, high = pel_series_count (history) - 1;
+  while (high - low > 1) {
+    const size_t middle = low + (high - low) / 2;
+    if (pel_history_at (history, middle)->state.time_ns <= time_ns)
+      low = middle;
+    else
+      high = middle;
+  }
+  const int64_t low_ns = pel_history_at (history, low)->state.time_ns;
+  const int64_t high_ns = pel_history_at (history, high)->state.time_ns;
+  return time_ns <= low_ns + (high_ns - low_ns) / 2 ? low : high;
 }

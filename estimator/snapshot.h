@@ -4,6 +4,7 @@
 #include "estimator/estimate.h"
 #include "estimator/image.h"
 #include "estimator/series.h"
+#include "estimator/timeline.h"
 
 #define PEL_TAIL_LENGTH 8
 
@@ -24,7 +25,7 @@ typedef struct {
 } PelSnapshotCorner;
 
 typedef struct {
-  PelImage *image;
+  PelImage *image;  /* NULL where the picture is not kept */
   int64_t start_ns; /* time zero of the source, for display */
   PelHistoryPoint now;
   PelCalibration calibration; /* see PelEstimate */
@@ -33,8 +34,9 @@ typedef struct {
   int corner_count;
   PelSnapshotCorner *corners;
   PelLandmark *landmarks; /* now.state.landmark_count of them */
-  PelSeries *history;     /* PelHistoryPoint, in time order, ending with `now` */
+  PelSeries *history;     /* PelHistoryPoint, in time order; it goes past `now` when looking back */
   PelSeries *retired;     /* PelLandmark */
+  PelSeries *incidents;   /* PelIncident, in the order of their ends; may be NULL */
 } PelSnapshot;
 
 /* Zeroed, with room for the arrays. It releases `image` and the series when its last reference
@@ -42,5 +44,14 @@ typedef struct {
 PelSnapshot *pel_snapshot_new (int corner_count, int landmark_count);
 PelSnapshot *pel_snapshot_ref (PelSnapshot *snapshot);
 void pel_snapshot_unref (PelSnapshot *snapshot);
+
+static inline const PelHistoryPoint *
+pel_history_at (const PelSeries *history, size_t index)
+{
+  return pel_series_at (history, index);
+}
+
+/* The index of the frame nearest in time. The history must not be empty. */
+size_t pel_history_nearest (const PelSeries *history, int64_t time_ns);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelSnapshot, pel_snapshot_unref)

@@ -12,6 +12,7 @@ widgets_sources = files(
   'common/ellipse.c',
   'common/legend.c',
   'common/navigation.c',
+  'common/overlay.c',
   'common/paint.c',
   'common/palette.c',
   'common/theme.c',

@@ -17,6 +17,10 @@ static const PelPalette light_palette = { {
     [PEL_INK_CORNER] = RGB (0x009e73),
     [PEL_INK_LANDMARK] = RGB (0xdd9500),
     [PEL_INK_RETIRED] = RGB (0xa39fa8),
+    [PEL_INK_PIN] = RGB (0xc2409a),
+    [PEL_INK_PIN + 1] = RGB (0xd97800),
+    [PEL_INK_PIN + 2] = RGB (0x009e73),
+    [PEL_INK_PIN + 3] = RGB (0x6a3fc8),
 } };
 
 static const PelPalette dark_palette = { {
@@ -31,6 +35,10 @@ static const PelPalette dark_palette = { {
     [PEL_INK_CORNER] = RGB (0x2ee878),
     [PEL_INK_LANDMARK] = RGB (0xffc83c),
     [PEL_INK_RETIRED] = RGB (0x85808c),
+    [PEL_INK_PIN] = RGB (0xf582c8),
+    [PEL_INK_PIN + 1] = RGB (0xffa348),
+    [PEL_INK_PIN + 2] = RGB (0x57e389),
+    [PEL_INK_PIN + 3] = RGB (0xb49bff),
 } };
 
 const PelPalette *

@@ -17,7 +17,8 @@ typedef enum {
   PEL_INK_CORNER,
   PEL_INK_LANDMARK,
   PEL_INK_RETIRED,
-  PEL_INK_COUNT,
+  PEL_INK_PIN, /* the first of four */
+  PEL_INK_COUNT = PEL_INK_PIN + 4,
 } PelInk;
 
 typedef struct {
