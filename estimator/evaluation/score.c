@@ -78,6 +78,15 @@ pel_score_add (PelScore *score, const PelState *state, const PelTruth *truth)
   return point;
 }
 
+void
+pel_score_add_point (PelScore *score, const PelHistoryPoint *point)
+{
+  if (point->state.segment != score->segment)
+    begin_segment (score, point->state.segment);
+  if (point->state.has_pose && point->has_truth)
+    path_add (&score->path, point->state.T_world_from_body.t_m, point->T_world_from_true_body.t_m);
+}
+
 int64_t
 pel_score_pose_count (const PelScore *score)
 {

@@ -25,6 +25,8 @@ typedef struct {
 
 /* Takes the next frame, and returns it with the truth beside it. `truth` may be NULL. */
 PelHistoryPoint pel_score_add (PelScore *score, const PelState *state, const PelTruth *truth);
+/* Instead of the above, for a frame that has its truth already. */
+void pel_score_add_point (PelScore *score, const PelHistoryPoint *point);
 /* Absolute trajectory error: the RMS distance after the rotation and shift, without scale, that
  * minimise it. False with fewer than three poses compared. */
 bool pel_score_ate (const PelScore *score, double *rmse_m);
