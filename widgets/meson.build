@@ -8,6 +8,7 @@ widgets_sources = files(
   'plot-panel.c',
   'scene-view.c',
   'target-canvas.c',
+  'timeline.c',
   'video-view.c',
   'common/ellipse.c',
   'common/legend.c',
@@ -26,6 +27,8 @@ widgets_sources = files(
   'scene/renderer.c',
   'scene/ruler.c',
   'scene/scene.c',
+  'timeline/chronicle.c',
+  'timeline/timeline-draw.c',
   'video/video-draw.c',
   'video/viewport.c',
 )
