@@ -84,6 +84,7 @@ typedef struct {
   bool has_prediction;
   float predicted_px[2];
   float innovation_covariance_px2[3]; /* uu, uv, vv */
+  bool is_across_line; /* only the distance from a line was measured: one degree of freedom */
 } PelObservation;
 
 /* Large: allocate it once, on the heap. */

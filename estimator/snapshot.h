@@ -2,6 +2,7 @@
 #pragma once
 
 #include "estimator/estimate.h"
+#include "estimator/evaluation/consistency.h"
 #include "estimator/image.h"
 #include "estimator/series.h"
 #include "estimator/timeline.h"
@@ -31,6 +32,7 @@ typedef struct {
   PelCalibration calibration; /* see PelEstimate */
   double gate_chi2;
   PelGeoreference place;
+  PelConsistency consistency; /* of the whole history, or since the settings last changed */
   int corner_count;
   PelSnapshotCorner *corners;
   PelLandmark *landmarks; /* now.state.landmark_count of them */

@@ -1,5 +1,7 @@
 #include "app/session/history.h"
 
+#include "estimator/evaluation/monitor.h"
+
 #include <string.h>
 
 struct PelHistory {
@@ -9,6 +11,7 @@ struct PelHistory {
   int first_segment; /* the number of the estimator's segment 0 */
   bool had_pose;
   PelScore score;
+  PelMonitor *monitor;
   PelSeriesWriter *points, *retired;
   PelSnapshot *last;
 };
@@ -18,6 +21,7 @@ begin (PelHistory *history)
 {
   history->points = pel_series_writer_new (sizeof (PelHistoryPoint), history->limits.frames);
   history->retired = pel_series_writer_new (sizeof (PelLandmark), history->limits.landmarks);
+  history->monitor = pel_monitor_new ();
   history->last = pel_snapshot_new (0, 0);
   history->had_pose = false;
 }
@@ -27,6 +31,7 @@ forget (PelHistory *history)
 {
   pel_series_writer_free (history->points);
   pel_series_writer_free (history->retired);
+  pel_monitor_free (history->monitor);
   pel_snapshot_unref (history->last);
 }
 
@@ -92,6 +97,7 @@ pel_history_add (PelHistory *history, PelImage *image, const PelFeatures *featur
   state.segment += history->first_segment;
   history->had_pose |= state.has_pose;
   snapshot->now = pel_score_add (&history->score, &state, history->truth);
+  snapshot->consistency = *pel_monitor_add (history->monitor, features, estimate, &snapshot->now);
   snapshot->calibration = estimate->calibration;
   snapshot->gate_chi2 = estimate->gate_chi2;
   snapshot->place = estimate->place;

@@ -90,8 +90,10 @@ PelObservation
 pel_expected_observation (const PelExpected *expected, PelUse use)
 {
   const double (*S)[2] = expected->S_px2;
-  return (PelObservation){ use,
-                           true,
-                           { (float) expected->uv_px[0], (float) expected->uv_px[1] },
-                           { (float) S[0][0], (float) S[0][1], (float) S[1][1] } };
+  return (PelObservation){
+    .use = use,
+    .has_prediction = true,
+    .predicted_px = { (float) expected->uv_px[0], (float) expected->uv_px[1] },
+    .innovation_covariance_px2 = { (float) S[0][0], (float) S[0][1], (float) S[1][1] },
+  };
 }

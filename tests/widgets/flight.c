@@ -78,7 +78,7 @@ flight_snapshot (Flight *flight)
       .tail_count = 2,
       .tail_px = { { 45, 60 }, { 30, 60 } } },
     { .feature = { .u_px = 160, .v_px = 120 },
-      .observation = { PEL_USE_LANDMARK, true, { 160, 120 }, { 100, 0, 25 } } },
+      .observation = { PEL_USE_LANDMARK, true, { 160, 120 }, { 100, 0, 25 }, false } },
     { .feature = { .u_px = 260, .v_px = 180 }, .observation = { .use = PEL_USE_REJECTED } },
   };
   PelSnapshot *snapshot = pel_snapshot_new (G_N_ELEMENTS (corners), FLIGHT_LANDMARKS);

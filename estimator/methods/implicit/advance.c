@@ -186,6 +186,7 @@ observe (const PelFeature *feature, const Residual *residual, double variance_px
   return (PelObservation){
     .use = accepted ? PEL_USE_TRACKED : PEL_USE_REJECTED,
     .has_prediction = true,
+    .is_across_line = true,
     .predicted_px = { (float) (feature->u_px - shift_px * across[0]),
                       (float) (feature->v_px - shift_px * across[1]) },
     .innovation_covariance_px2 = { spread_px2, 0, spread_px2 },

@@ -152,7 +152,7 @@ describe (const PelFeature *feature, double innovation, double variance, const d
   if (!(across_px2 < G_MAXINT))
     return;
   const double u = gradient[0] / length, v = gradient[1] / length;
-  observation->has_prediction = true;
+  observation->has_prediction = observation->is_across_line = true;
   observation->predicted_px[0] = (float) (feature->u_px + u * innovation / length);
   observation->predicted_px[1] = (float) (feature->v_px + v * innovation / length);
   observation->innovation_covariance_px2[0] = (float) (across_px2 * (u * u + elongation2 * v * v));
