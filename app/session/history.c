@@ -1,6 +1,6 @@
 #include "app/session/history.h"
 
-#include "estimator/evaluation/monitor.h"
+#include "estimator/evaluation/audit.h"
 
 #include <string.h>
 
@@ -11,7 +11,7 @@ struct PelHistory {
   int first_segment; /* the number of the estimator's segment 0 */
   bool had_pose;
   PelScore score;
-  PelMonitor *monitor;
+  PelAudit *audit;
   PelSeriesWriter *points, *retired;
   PelSnapshot *last;
 };
@@ -21,7 +21,7 @@ begin (PelHistory *history)
 {
   history->points = pel_series_writer_new (sizeof (PelHistoryPoint), history->limits.frames);
   history->retired = pel_series_writer_new (sizeof (PelLandmark), history->limits.landmarks);
-  history->monitor = pel_monitor_new ();
+  history->audit = pel_audit_new ();
   history->last = pel_snapshot_new (0, 0);
   history->had_pose = false;
 }
@@ -31,7 +31,7 @@ forget (PelHistory *history)
 {
   pel_series_writer_free (history->points);
   pel_series_writer_free (history->retired);
-  pel_monitor_free (history->monitor);
+  pel_audit_free (history->audit);
   pel_snapshot_unref (history->last);
 }
 
@@ -97,7 +97,7 @@ pel_history_add (PelHistory *history, PelImage *image, const PelFeatures *featur
   state.segment += history->first_segment;
   history->had_pose |= state.has_pose;
   snapshot->now = pel_score_add (&history->score, &state, history->truth);
-  snapshot->consistency = *pel_monitor_add (history->monitor, features, estimate, &snapshot->now);
+  snapshot->consistency = *pel_audit_add (history->audit, features, estimate, &snapshot->now);
   snapshot->calibration = estimate->calibration;
   snapshot->gate_chi2 = estimate->gate_chi2;
   snapshot->place = estimate->place;

@@ -1,4 +1,4 @@
-#include "estimator/evaluation/monitor.h"
+#include "estimator/evaluation/audit.h"
 
 #include "estimator/evaluation/score.h"
 
@@ -23,7 +23,7 @@ typedef struct {
   int64_t pairs;
 } LagSums;
 
-struct PelMonitor {
+struct PelAudit {
   PelConsistency result;
   int64_t sizes[SIZE_BINS];
   LagSums lags[PEL_MAX_LAG];
@@ -31,22 +31,22 @@ struct PelMonitor {
   Track tracks[2][PEL_MAX_FEATURES];
 };
 
-PelMonitor *
-pel_monitor_new (void)
+PelAudit *
+pel_audit_new (void)
 {
-  return g_new0 (PelMonitor, 1);
+  return g_new0 (PelAudit, 1);
 }
 
 void
-pel_monitor_free (PelMonitor *monitor)
+pel_audit_free (PelAudit *audit)
 {
-  g_free (monitor);
+  g_free (audit);
 }
 
 void
-pel_monitor_clear (PelMonitor *monitor)
+pel_audit_clear (PelAudit *audit)
 {
-  memset (monitor, 0, offsetof (PelMonitor, tracks));
+  memset (audit, 0, offsetof (PelAudit, tracks));
 }
 
 /* z = L⁻¹ (measured − predicted), where L Lᵀ is the innovation's covariance. */
@@ -63,39 +63,39 @@ whiten (const PelFeature *feature, const PelObservation *observation, double z[2
 }
 
 static void
-count_value (PelMonitor *monitor, double z)
+count_value (PelAudit *audit, double z)
 {
   const double bin = (z / PEL_HISTOGRAM_SIGMAS + 1) * PEL_HISTOGRAM_BINS / 2;
   if (bin >= 0 && bin < PEL_HISTOGRAM_BINS)
-    monitor->result.histogram[(int) bin]++;
+    audit->result.histogram[(int) bin]++;
   const double size = log2 (fabs (z)) * SIZES_PER_OCTAVE + SIZE_BINS / 2.0;
-  monitor->sizes[(int) CLAMP (size, 0, SIZE_BINS - 1)]++;
-  monitor->result.count++;
+  audit->sizes[(int) CLAMP (size, 0, SIZE_BINS - 1)]++;
+  audit->result.count++;
 }
 
 static double
-find_spread (const PelMonitor *monitor)
+find_spread (const PelAudit *audit)
 {
-  double left = (double) monitor->result.count / 2;
+  double left = (double) audit->result.count / 2;
   int bin = 0;
-  while (left > (double) monitor->sizes[bin])
-    left -= (double) monitor->sizes[bin++];
-  const double size = bin + left / (double) monitor->sizes[bin];
+  while (left > (double) audit->sizes[bin])
+    left -= (double) audit->sizes[bin++];
+  const double size = bin + left / (double) audit->sizes[bin];
   return exp2 ((size - SIZE_BINS / 2.0) / SIZES_PER_OCTAVE) / MEDIAN_OF_ABS_NORMAL;
 }
 
 /* `before` is the same track in the last frame, or NULL. */
 static void
-extend_track (PelMonitor *monitor, Track *track, const Track *before, const double z[2], int dof)
+extend_track (PelAudit *audit, Track *track, const Track *before, const double z[2], int dof)
 {
-  const double limit = CLIP_SPREADS * monitor->result.spread;
+  const double limit = CLIP_SPREADS * audit->result.spread;
   const double length = sqrt (z[0] * z[0] + z[1] * z[1]);
   const double scale = length > limit ? limit / length : 1;
   const double u = scale * z[0], v = scale * z[1];
   const int known = before != NULL ? before->length : 0;
   for (int lag = 0; lag < known; lag++) {
     const float *past = before->past[lag];
-    LagSums *sums = &monitor->lags[lag];
+    LagSums *sums = &audit->lags[lag];
     sums->product += u * past[0] + v * past[1];
     sums->newer += u * u + v * v;
     sums->older += past[0] * past[0] + past[1] * past[1];
@@ -109,41 +109,41 @@ extend_track (PelMonitor *monitor, Track *track, const Track *before, const doub
 }
 
 static void
-add_corners (PelMonitor *monitor, const PelFeatures *features, const PelEstimate *estimate)
+add_corners (PelAudit *audit, const PelFeatures *features, const PelEstimate *estimate)
 {
-  const Track *before = monitor->tracks[monitor->side], *end = before + monitor->track_count;
-  monitor->side = !monitor->side;
-  monitor->track_count = 0;
+  const Track *before = audit->tracks[audit->side], *end = before + audit->track_count;
+  audit->side = !audit->side;
+  audit->track_count = 0;
   for (int i = 0; estimate->state.has_pose && i < features->count; i++) {
     const PelObservation *observation = &estimate->observations[i];
     double z[2];
     if (!whiten (&features->items[i], observation, z))
       continue;
     if (observation->is_across_line) {
-      count_value (monitor, copysign (hypot (z[0], z[1]), z[0] + z[1]));
+      count_value (audit, copysign (hypot (z[0], z[1]), z[0] + z[1]));
     } else {
-      count_value (monitor, z[0]);
-      count_value (monitor, z[1]);
+      count_value (audit, z[0]);
+      count_value (audit, z[1]);
     }
-    Track *track = &monitor->tracks[monitor->side][monitor->track_count++];
+    Track *track = &audit->tracks[audit->side][audit->track_count++];
     track->id = features->items[i].id;
     while (before < end && before->id < track->id)
       before++;
-    extend_track (monitor, track, before < end && before->id == track->id ? before : NULL, z,
+    extend_track (audit, track, before < end && before->id == track->id ? before : NULL, z,
                   observation->is_across_line ? 1 : 2);
   }
 }
 
 const PelConsistency *
-pel_monitor_add (PelMonitor *monitor, const PelFeatures *features, const PelEstimate *estimate,
-                 const PelHistoryPoint *point)
+pel_audit_add (PelAudit *audit, const PelFeatures *features, const PelEstimate *estimate,
+               const PelHistoryPoint *point)
 {
-  PelConsistency *result = &monitor->result;
-  add_corners (monitor, features, estimate);
+  PelConsistency *result = &audit->result;
+  add_corners (audit, features, estimate);
   if (result->count > 0)
-    result->spread = find_spread (monitor);
+    result->spread = find_spread (audit);
   for (int lag = 0; lag < PEL_MAX_LAG; lag++) {
-    const LagSums *sums = &monitor->lags[lag];
+    const LagSums *sums = &audit->lags[lag];
     const double norm = sqrt (sums->newer * sums->older);
     result->correlation[lag] = norm > 0 ? (float) (sums->product / norm) : 0;
     result->pairs[lag] = (float) sums->pairs;
