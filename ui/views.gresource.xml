@@ -3,6 +3,7 @@
   <gresource prefix="/org/pelorus/Pelorus">
     <file>plot-panel.ui</file>
     <file>scene-view.ui</file>
+    <file>trail-card.ui</file>
     <file>video-view.ui</file>
     <file>views.css</file>
     <file>shaders/common.glsl</file>

@@ -1,46 +1,8 @@
-#include "widgets/scene-view.h"
-
-#include "widgets/common/legend.h"
-#include "widgets/common/navigation.h"
 #include "widgets/common/theme.h"
-#include "widgets/common/ticks.h"
-#include "widgets/scene/renderer.h"
-#include "widgets/scene/ruler.h"
+#include "widgets/scene/view-private.h"
 
 #include <glib/gi18n-lib.h>
 
-#define GLIDE_MS 350
-/* The view frames the scene anew once that would move the picture by this share of its size. */
-#define REFRAME_SHARE 0.07
-
-struct _PelSceneView {
-  AdwBin parent_instance;
-  GtkStack *stack;
-  AdwStatusPage *status_page;
-  GtkGLArea *canvas;
-  GtkWidget *compass;
-  GtkLabel *scale_label;
-  GtkLabel *terrain_label;
-  GtkToggleButton *follow_button;
-  GtkToggleButton *ruler_button;
-  GtkLabel *ruler_label;
-  GtkWidget *ruler_area;
-  PelLegend *legend;
-
-  PelSnapshot *snapshot;
-  PelScene *scene;
-  PelSceneRenderer *renderer; /* while realized, if OpenGL works */
-  char *problem;
-  guint frames_drawn;
-  guint idle_id;
-  PelAxes axes;
-  PelRuler ruler;
-
-  /* `orbit` is shown. It glides from `departure` to `goal`, and otherwise equals the goal. */
-  PelOrbit orbit, departure, goal;
-  AdwAnimation *glide;
-  bool is_framing; /* the view frames the scene by itself */
-};
 G_DEFINE_FINAL_TYPE (PelSceneView, pel_scene_view, ADW_TYPE_BIN)
 
 static const PelLegendEntry legend_entries[PEL_SCENE_LAYER_COUNT] = {
@@ -61,240 +23,13 @@ static const PelLegendEntry legend_entries[PEL_SCENE_LAYER_COUNT] = {
                              N_ ("Uncertainty of the vehicle and the landmarks. The longest "
                                  "ellipsoids are faded"),
                              PEL_GLYPH_ELLIPSE, PEL_INK_LANDMARK },
+  [PEL_SCENE_GHOST] = { N_ ("Before"), N_ ("The path before the last change of settings"),
+                        PEL_GLYPH_LINE, PEL_INK_RETIRED },
+  [PEL_SCENE_PIN] = { N_ ("Pinned"), N_ ("A pinned run"), PEL_GLYPH_LINE, PEL_INK_PIN },
+  [PEL_SCENE_PIN + 1] = { N_ ("Pinned"), N_ ("A pinned run"), PEL_GLYPH_LINE, PEL_INK_PIN + 1 },
+  [PEL_SCENE_PIN + 2] = { N_ ("Pinned"), N_ ("A pinned run"), PEL_GLYPH_LINE, PEL_INK_PIN + 2 },
+  [PEL_SCENE_PIN + 3] = { N_ ("Pinned"), N_ ("A pinned run"), PEL_GLYPH_LINE, PEL_INK_PIN + 3 },
 };
-
-static PelCanvasSize
-canvas_size (PelSceneView *self)
-{
-  return (PelCanvasSize){ MAX (1, gtk_widget_get_width (GTK_WIDGET (self->canvas))),
-                          MAX (1, gtk_widget_get_height (GTK_WIDGET (self->canvas))) };
-}
-
-static void
-show_orbit (PelSceneView *self, PelOrbit orbit)
-{
-  if (orbit.heading_rad != self->orbit.heading_rad || orbit.dip_rad != self->orbit.dip_rad)
-    gtk_widget_queue_draw (self->compass);
-  self->orbit = orbit;
-  if (self->ruler.count > 0)
-    gtk_widget_queue_draw (self->ruler_area);
-
-  char length[PEL_NUMBER_SIZE];
-  g_autofree char *text =
-      g_strdup_printf (_ ("Grid %s"), pel_format_length (length, pel_scene_grid_step_m (&orbit)));
-  if (!g_str_equal (text, gtk_label_get_text (self->scale_label)))
-    gtk_label_set_text (self->scale_label, text);
-  gtk_gl_area_queue_render (self->canvas);
-}
-
-static void
-on_glide (double progress, gpointer data)
-{
-  PelSceneView *self = data;
-  show_orbit (self, pel_orbit_blend (&self->departure, &self->goal, progress));
-}
-
-static bool
-is_gliding (PelSceneView *self)
-{
-  return adw_animation_get_state (self->glide) == ADW_ANIMATION_PLAYING;
-}
-
-static void
-glide_to (PelSceneView *self, PelOrbit goal)
-{
-  self->departure = self->orbit;
-  self->goal = goal;
-  adw_animation_play (self->glide);
-}
-
-static void
-take_over (PelSceneView *self, PelOrbit orbit)
-{
-  if (is_gliding (self))
-    adw_animation_pause (self->glide);
-  self->is_framing = false;
-  self->goal = orbit;
-  show_orbit (self, orbit);
-}
-
-static bool
-is_following (PelSceneView *self)
-{
-  return gtk_toggle_button_get_active (self->follow_button);
-}
-
-/* `orbit`, aimed at the vehicle or fitted to the scene if the view is to do that. */
-static PelOrbit
-aimed (PelSceneView *self, PelOrbit orbit)
-{
-  const PelState *state = self->snapshot != NULL ? &self->snapshot->now.state : NULL;
-  if (is_following (self) && state != NULL && state->has_pose
-      && vec3_is_finite (state->T_world_from_body.t_m))
-    orbit.target_m = state->T_world_from_body.t_m;
-  else if (self->is_framing && self->scene->bounds.is_set)
-    pel_orbit_fit (&orbit, canvas_size (self), &self->scene->bounds);
-  return orbit;
-}
-
-/* Small changes are let go, so that the picture mostly stands still while the path grows. */
-static void
-keep_in_view (PelSceneView *self)
-{
-  const PelOrbit goal = aimed (self, self->goal);
-  const double change_m = fabs (goal.distance_m - self->goal.distance_m)
-                          + 2 * vec3_distance (goal.target_m, self->goal.target_m);
-  if (!is_following (self) && change_m < REFRAME_SHARE * self->goal.distance_m)
-    return;
-  if (is_gliding (self)) {
-    self->goal = goal;
-  } else if (is_following (self)) {
-    take_over (self, goal);
-  } else {
-    glide_to (self, goal);
-  }
-}
-
-static void
-drag (gpointer view, double dx, double dy, gboolean is_alternate)
-{
-  PelSceneView *self = view;
-  PelOrbit orbit = self->orbit;
-  if (is_alternate) {
-    gtk_toggle_button_set_active (self->follow_button, FALSE);
-    pel_orbit_pan (&orbit, canvas_size (self), dx, dy);
-  } else {
-    pel_orbit_turn (&orbit, dx, dy);
-  }
-  take_over (self, orbit);
-}
-
-static void
-zoom (gpointer view, double factor, double x, double y)
-{
-  PelSceneView *self = view;
-  PelOrbit orbit = self->orbit;
-  pel_orbit_zoom (&orbit, canvas_size (self), factor, x, y);
-  if (is_following (self))
-    orbit.target_m = self->orbit.target_m;
-  take_over (self, orbit);
-}
-
-static void
-fit (gpointer view)
-{
-  PelSceneView *self = view;
-  gtk_toggle_button_set_active (self->follow_button, FALSE);
-  self->is_framing = true;
-  glide_to (self, aimed (self, self->scene->bounds.is_set ? self->goal : pel_orbit_default ()));
-}
-
-static void
-on_follow_toggled (PelSceneView *self)
-{
-  if (!is_following (self))
-    return;
-  PelOrbit goal = aimed (self, self->goal);
-  if (self->is_framing)
-    goal.distance_m /= 2;
-  self->is_framing = false;
-  glide_to (self, goal);
-}
-
-/* Like a map: x to the right, or north up. From there, it goes back to the slanting view. */
-static void
-toggle_top_view (PelSceneView *self)
-{
-  const bool is_top = self->goal.dip_rad > M_PI_2 - 1e-6;
-  const double map_heading_rad = self->axes == PEL_AXES_NED ? 0 : M_PI_2;
-  PelOrbit goal = self->goal;
-  goal.heading_rad = is_top ? pel_orbit_default ().heading_rad : map_heading_rad;
-  goal.dip_rad = is_top ? pel_orbit_default ().dip_rad : M_PI_2;
-  glide_to (self, aimed (self, goal));
-}
-
-static void
-show_ruler (PelSceneView *self)
-{
-  g_autofree char *text = pel_ruler_describe (&self->ruler);
-  gtk_label_set_text (self->ruler_label, text);
-  gtk_widget_queue_draw (self->ruler_area);
-}
-
-static void
-on_ruler_toggled (PelSceneView *self)
-{
-  self->ruler.count = 0;
-  show_ruler (self);
-}
-
-static void
-on_canvas_clicked (PelSceneView *self, int presses, double x, double y)
-{
-  if (presses != 1 || !gtk_toggle_button_get_active (self->ruler_button))
-    return;
-  pel_ruler_pick (&self->ruler, self->snapshot, &self->orbit, canvas_size (self), x, y);
-  show_ruler (self);
-}
-
-/* The parameter is the end, 1 or 2, and negative to step back. */
-static void
-step_ruler (GtkWidget *widget, const char *name, GVariant *parameter)
-{
-  PelSceneView *self = PEL_SCENE_VIEW (widget);
-  const int end = g_variant_get_int32 (parameter);
-  gtk_toggle_button_set_active (self->ruler_button, TRUE);
-  pel_ruler_step (&self->ruler, self->snapshot, end == 2 || end == -2, end > 0 ? 1 : -1);
-  show_ruler (self);
-}
-
-static void
-draw_ruler (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
-{
-  PelSceneView *self = data;
-  pel_ruler_draw (&self->ruler, cr, pel_theme_palette (), &self->orbit, canvas_size (self));
-}
-
-static void
-on_action (GtkWidget *widget, const char *name, GVariant *parameter)
-{
-  PelSceneView *self = PEL_SCENE_VIEW (widget);
-  if (g_str_equal (name, "scene.fit"))
-    fit (self);
-  else if (g_str_equal (name, "scene.top"))
-    toggle_top_view (self);
-  else if (g_str_equal (name, "scene.ruler"))
-    gtk_toggle_button_set_active (self->ruler_button,
-                                  !gtk_toggle_button_get_active (self->ruler_button));
-  else
-    gtk_toggle_button_set_active (self->follow_button, !is_following (self));
-}
-
-/* The world's axes as they now appear, with their names. */
-static void
-draw_compass (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
-{
-  PelSceneView *self = data;
-  const Mat3 R_world_from_eye = pel_orbit_world_from_eye (&self->orbit).R;
-  const double x = width / 2.0, y = height / 2.0, arm = width / 2.0 - 14;
-  g_autoptr (PangoLayout) layout = gtk_widget_create_pango_layout (self->compass, NULL);
-  cairo_set_line_width (cr, 2);
-  cairo_set_line_cap (cr, CAIRO_LINE_CAP_ROUND);
-  for (int axis = 0; axis < 3; axis++) {
-    const Vec3 axis_world = pel_axes_vector (self->axes, mat3_column (mat3_identity (), axis));
-    const Vec3 tip = mat3_transpose_apply (R_world_from_eye, axis_world);
-    const double length = hypot (tip.x, tip.y);
-    if (length < 0.1)
-      continue;
-    pel_palette_set_source (pel_theme_palette (), cr, PEL_INK_X + axis, 1);
-    cairo_move_to (cr, x, y);
-    cairo_line_to (cr, x + arm * tip.x, y + arm * tip.y);
-    cairo_stroke (cr);
-    const double reach = arm + 8 / length;
-    pel_text_paint (cr, layout, pel_axes_label (self->axes, axis), x + reach * tip.x,
-                    y + reach * tip.y, 0.5);
-  }
-}
 
 /* Runs when idle, since GTK allows no change of layout while it realizes or allocates. */
 static gboolean
@@ -303,7 +38,7 @@ settle (gpointer data)
   PelSceneView *self = data;
   self->idle_id = 0;
   if (self->problem == NULL) {
-    keep_in_view (self);
+    pel_scene_view_keep_in_view (self);
     return G_SOURCE_REMOVE;
   }
   g_autofree char *text =
@@ -365,9 +100,9 @@ on_render (PelSceneView *self)
 {
   if (self->renderer == NULL)
     return GDK_EVENT_STOP;
-  const PelSceneLook look = { self->orbit, canvas_size (self),
-                              gtk_widget_get_scale_factor (GTK_WIDGET (self)), pel_theme_palette (),
-                              pel_legend_get_layers (self->legend) };
+  const PelSceneLook look = { self->orbit, pel_scene_view_size (self),
+                              gtk_widget_get_scale_factor (GTK_WIDGET (self)),
+                              pel_theme_palette () };
   pel_scene_compose (self->scene, self->snapshot, &look.orbit, look.size);
   pel_scene_renderer_draw (self->renderer, self->scene, &look);
   if (self->snapshot != NULL)
@@ -375,25 +110,92 @@ on_render (PelSceneView *self)
   return GDK_EVENT_STOP;
 }
 
+/* Returns whether the scene has more to read. */
+static bool
+update (PelSceneView *self)
+{
+  const bool has_more = pel_scene_update (self->scene, self->snapshot);
+  const bool has_truth = self->scene->meshes[PEL_MESH_TRUTH].vertices->len > 0;
+  /* The legend stands still during a re-run. */
+  const bool may_drop = !pel_scene_is_rerunning (self->scene);
+  if (may_drop || self->scene->has_degraded)
+    pel_legend_set_present (self->legend, PEL_SCENE_DEGRADED, self->scene->has_degraded);
+  if (may_drop || has_truth)
+    pel_legend_set_present (self->legend, PEL_SCENE_TRUTH, has_truth);
+  pel_scene_view_keep_in_view (self);
+  gtk_gl_area_queue_render (self->canvas);
+  return has_more;
+}
+
+static gboolean
+catch_up (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
+{
+  PelSceneView *self = PEL_SCENE_VIEW (widget);
+  if (!update (self))
+    self->tick_id = 0;
+  return self->tick_id != 0;
+}
+
+static void
+start_update (PelSceneView *self)
+{
+  if (self->problem == NULL && update (self) && self->tick_id == 0)
+    self->tick_id = gtk_widget_add_tick_callback (GTK_WIDGET (self), catch_up, NULL, NULL);
+}
+
 void
 pel_scene_view_set_snapshot (PelSceneView *self, PelSnapshot *snapshot)
 {
   g_return_if_fail (PEL_IS_SCENE_VIEW (self));
-  if (snapshot == self->snapshot || self->problem != NULL)
+  if (snapshot == self->snapshot)
     return;
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
   self->snapshot = snapshot != NULL ? pel_snapshot_ref (snapshot) : NULL;
-  pel_scene_update (self->scene, snapshot);
-  if (self->ruler.count > 0) {
-    pel_ruler_update (&self->ruler, snapshot);
-    show_ruler (self);
+  start_update (self);
+  pel_scene_view_update_tools (self);
+  if (snapshot == NULL && !gtk_toggle_button_get_active (self->follow_button))
+    gtk_widget_activate_action (GTK_WIDGET (self), "scene.fit", NULL);
+}
+
+static void
+list_overlays (PelSceneView *self)
+{
+  const PelOverlays *overlays = &self->scene->others.overlays;
+  unsigned present = 0;
+  for (int i = 0; i < overlays->count; i++) {
+    const PelSceneLayer layer = pel_scene_overlay_layer (&overlays->items[i]);
+    present |= 1U << layer;
+    if (layer != PEL_SCENE_GHOST)
+      pel_legend_set_label (self->legend, (int) layer, overlays->items[i].label);
   }
-  pel_legend_set_present (self->legend, PEL_SCENE_DEGRADED, self->scene->has_degraded);
-  pel_legend_set_present (self->legend, PEL_SCENE_TRUTH,
-                          self->scene->meshes[PEL_MESH_TRUTH].vertices->len > 0);
-  if (snapshot == NULL && !is_following (self))
-    fit (self);
-  keep_in_view (self);
+  for (int layer = PEL_SCENE_GHOST; layer < PEL_SCENE_LAYER_COUNT; layer++)
+    pel_legend_set_present (self->legend, layer, (present & 1U << layer) != 0);
+}
+
+void
+pel_scene_view_set_overlays (PelSceneView *self, const PelOverlays *overlays)
+{
+  g_return_if_fail (PEL_IS_SCENE_VIEW (self));
+  if (!pel_other_runs_set (&self->scene->others, overlays))
+    return;
+  list_overlays (self);
+  start_update (self);
+}
+
+void
+pel_scene_view_set_selection (PelSceneView *self, PelInterval selection)
+{
+  g_return_if_fail (PEL_IS_SCENE_VIEW (self));
+  if (memcmp (&selection, &self->scene->selection, sizeof selection) == 0)
+    return;
+  self->scene->selection = selection;
+  gtk_gl_area_queue_render (self->canvas);
+}
+
+static void
+on_legend_changed (PelSceneView *self)
+{
+  self->scene->layers = pel_legend_get_layers (self->legend);
   gtk_gl_area_queue_render (self->canvas);
 }
 
@@ -415,6 +217,7 @@ pel_scene_view_set_axes (PelSceneView *self, PelAxes axes)
   g_return_if_fail (PEL_IS_SCENE_VIEW (self));
   self->axes = axes;
   gtk_widget_queue_draw (self->compass);
+  pel_scene_view_update_tools (self);
 }
 
 guint
@@ -457,6 +260,7 @@ pel_scene_view_class_init (PelSceneViewClass *klass)
   G_OBJECT_CLASS (klass)->dispose = pel_scene_view_dispose;
   G_OBJECT_CLASS (klass)->finalize = pel_scene_view_finalize;
   g_type_ensure (PEL_TYPE_LEGEND);
+  g_type_ensure (PEL_TYPE_TRAIL_CARD);
   pel_theme_set_template (widget_class, "scene-view.ui");
   gtk_widget_class_set_css_name (widget_class, "sceneview");
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, stack);
@@ -470,54 +274,27 @@ pel_scene_view_class_init (PelSceneViewClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_label);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, ruler_area);
   gtk_widget_class_bind_template_child (widget_class, PelSceneView, legend);
+  gtk_widget_class_bind_template_child (widget_class, PelSceneView, card);
   gtk_widget_class_bind_template_callback (widget_class, on_create_context);
   gtk_widget_class_bind_template_callback (widget_class, on_realize);
   gtk_widget_class_bind_template_callback (widget_class, on_unrealize);
   gtk_widget_class_bind_template_callback (widget_class, on_render);
-  gtk_widget_class_bind_template_callback (widget_class, on_follow_toggled);
-  gtk_widget_class_bind_template_callback (widget_class, on_ruler_toggled);
   gtk_widget_class_bind_template_callback (widget_class, queue_settle);
-  gtk_widget_class_install_action (widget_class, "scene.fit", NULL, on_action);
-  gtk_widget_class_install_action (widget_class, "scene.top", NULL, on_action);
-  gtk_widget_class_install_action (widget_class, "scene.follow", NULL, on_action);
-  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_t, 0, "scene.top", NULL);
-  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_f, 0, "scene.follow", NULL);
-  gtk_widget_class_install_action (widget_class, "scene.ruler", NULL, on_action);
-  gtk_widget_class_install_action (widget_class, "scene.step-ruler", "i", step_ruler);
-  gtk_widget_class_add_binding_action (widget_class, GDK_KEY_m, 0, "scene.ruler", NULL);
-  for (int end = 1; end <= 2; end++) {
-    gtk_widget_class_add_binding_action (widget_class, GDK_KEY_0 + end, 0, "scene.step-ruler", "i",
-                                         end);
-    gtk_widget_class_add_binding_action (widget_class, GDK_KEY_0 + end, GDK_ALT_MASK,
-                                         "scene.step-ruler", "i", -end);
-  }
+  pel_scene_view_class_init_moves (widget_class);
+  pel_scene_view_class_init_tools (widget_class);
 }
 
 static void
 pel_scene_view_init (PelSceneView *self)
 {
-  static const PelNavigation navigation = { drag, zoom, fit };
   gtk_widget_init_template (GTK_WIDGET (self));
-  GtkWidget *canvas = GTK_WIDGET (self->canvas);
   self->scene = pel_scene_new ();
-  self->is_framing = true;
-  self->goal = pel_orbit_default ();
-  self->glide = adw_timed_animation_new (canvas, 0, 1, GLIDE_MS,
-                                         adw_callback_animation_target_new (on_glide, self, NULL));
-  show_orbit (self, self->goal);
-
-  pel_theme_follow (canvas);
-  pel_theme_follow (self->compass);
-  pel_navigation_attach (canvas, &navigation, self);
-  GtkGesture *click = gtk_gesture_click_new ();
-  g_signal_connect_swapped (click, "released", G_CALLBACK (on_canvas_clicked), self);
-  gtk_widget_add_controller (canvas, GTK_EVENT_CONTROLLER (click));
-  pel_theme_follow (self->ruler_area);
-  gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->ruler_area), draw_ruler, self, NULL);
-  gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->compass), draw_compass, self, NULL);
+  pel_theme_follow (GTK_WIDGET (self->canvas));
+  pel_scene_view_init_moves (self);
+  pel_scene_view_init_tools (self);
   pel_legend_set_entries (self->legend, legend_entries, PEL_SCENE_LAYER_COUNT);
   pel_legend_set_present (self->legend, PEL_SCENE_DEGRADED, false);
   pel_legend_set_present (self->legend, PEL_SCENE_TRUTH, false);
-  g_signal_connect_object (self->legend, "changed", G_CALLBACK (gtk_gl_area_queue_render), canvas,
-                           G_CONNECT_SWAPPED);
+  list_overlays (self);
+  g_signal_connect_swapped (self->legend, "changed", G_CALLBACK (on_legend_changed), self);
 }

@@ -1,5 +1,6 @@
 #include "widgets/video-view.h"
 
+#include "widgets/common/inspecting.h"
 #include "widgets/common/legend.h"
 #include "widgets/common/navigation.h"
 #include "widgets/common/theme.h"
@@ -9,10 +10,11 @@
 
 struct _PelVideoView {
   AdwBin parent_instance;
-  GtkWidget *canvas, *controls, *zoom_label;
+  GtkWidget *canvas, *controls, *zoom_label, *note;
   PelLegend *legend;
 
-  PelSnapshot *snapshot; /* NULL, or one with an image */
+  PelSnapshot *snapshot; /* NULL, or one whose picture has a size */
+  PelTrail *trail;
   PelViewport viewport;
   cairo_surface_t *buffer;
   GArray *outline_px;
@@ -20,7 +22,7 @@ struct _PelVideoView {
 };
 G_DEFINE_FINAL_TYPE (PelVideoView, pel_video_view, ADW_TYPE_BIN)
 
-static guint picked_signal;
+static guint picked_signal, inspect_signal;
 
 static const PelLegendEntry legend_entries[PEL_VIDEO_LAYER_COUNT] = {
   [PEL_VIDEO_CORNERS] = { N_ ("Corners"), N_ ("Corners that are being tracked"), PEL_GLYPH_CROSS,
@@ -44,8 +46,10 @@ measure_viewport (PelVideoView *self)
 {
   if (self->snapshot == NULL)
     return false;
-  self->viewport.image_width_px = self->snapshot->image->width_px;
-  self->viewport.image_height_px = self->snapshot->image->height_px;
+  const PelImage *image = self->snapshot->image;
+  const PelCamera *camera = &self->snapshot->calibration.camera;
+  self->viewport.image_width_px = image != NULL ? image->width_px : camera->width_px;
+  self->viewport.image_height_px = image != NULL ? image->height_px : camera->height_px;
   self->viewport.canvas_width = gtk_widget_get_width (self->canvas);
   self->viewport.canvas_height = gtk_widget_get_height (self->canvas);
   return self->viewport.canvas_width > 0 && self->viewport.canvas_height > 0;
@@ -77,11 +81,16 @@ draw (GtkDrawingArea *area, cairo_t *cr, int width, int height, gpointer data)
     return;
   const PelPlacement placement = pel_viewport_place (&self->viewport);
   const int device_scale = gtk_widget_get_scale_factor (self->canvas);
-  pel_video_draw_image (cr, self->snapshot->image, placement, device_scale, &self->buffer);
+  if (self->snapshot->image != NULL)
+    pel_video_draw_image (cr, self->snapshot->image, placement, device_scale, &self->buffer);
+  else
+    pel_video_draw_field (cr, &self->viewport);
   pel_video_draw_overlay (cr, self->snapshot, placement, device_scale,
                           pel_legend_get_layers (self->legend));
   if (self->outline_px != NULL)
     draw_outline (cr, self->outline_px, placement);
+  if (self->trail != NULL)
+    pel_video_draw_trail (cr, self->snapshot, self->trail, placement, device_scale);
   self->frames_drawn++;
 }
 
@@ -138,23 +147,62 @@ on_fit_action (GtkWidget *widget, const char *name, GVariant *parameter)
 }
 
 static void
-on_released (PelVideoView *self, int presses, double x, double y)
+click (gpointer view, double x, double y)
 {
-  if (presses != 1 || !measure_viewport (self))
+  PelVideoView *self = view;
+  if (!measure_viewport (self))
     return;
   const PelPlacement placement = pel_viewport_place (&self->viewport);
   const double u_px = (x - placement.x) / placement.scale,
                v_px = (y - placement.y) / placement.scale;
+  const guint id =
+      pel_video_pick_corner (self->snapshot, placement, pel_legend_get_layers (self->legend), x, y);
   const PelImage *image = self->snapshot->image;
-  if (u_px >= 0 && u_px < image->width_px && v_px >= 0 && v_px < image->height_px)
+  if (image != NULL && u_px >= 0 && u_px < image->width_px && v_px >= 0 && v_px < image->height_px)
     g_signal_emit (self, picked_signal, 0, image, (int) u_px, (int) v_px);
+  g_signal_emit (self, inspect_signal, 0, id);
+}
+
+static void
+step (gpointer view, int direction)
+{
+  PelVideoView *self = view;
+  const int count = self->snapshot != NULL ? self->snapshot->corner_count : 0;
+  int next = 0;
+  for (int i = 0; self->trail != NULL && i < count; i++)
+    if (self->snapshot->corners[i].feature.id == self->trail->id)
+      next = (i + direction + count) % count;
+  if (count > 0)
+    g_signal_emit (self, inspect_signal, 0, self->snapshot->corners[next].feature.id);
+}
+
+static bool
+dismiss (gpointer view)
+{
+  const bool has_trail = PEL_VIDEO_VIEW (view)->trail != NULL;
+  if (has_trail)
+    g_signal_emit (view, inspect_signal, 0, 0U);
+  return has_trail;
+}
+
+void
+pel_video_view_set_trail (PelVideoView *self, const PelTrail *trail)
+{
+  g_return_if_fail (PEL_IS_VIDEO_VIEW (self));
+  if (trail == NULL && self->trail == NULL)
+    return;
+  g_free (self->trail);
+  self->trail = trail != NULL ? pel_trail_copy (trail) : NULL;
+  gtk_widget_queue_draw (self->canvas);
 }
 
 void
 pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot)
 {
   g_return_if_fail (PEL_IS_VIDEO_VIEW (self));
-  if (snapshot != NULL && snapshot->image == NULL)
+  if (snapshot != NULL && snapshot->image == NULL
+      && (snapshot->calibration.camera.width_px <= 0
+          || snapshot->calibration.camera.height_px <= 0))
     snapshot = NULL;
   if (snapshot == self->snapshot)
     return;
@@ -163,6 +211,7 @@ pel_video_view_set_snapshot (PelVideoView *self, PelSnapshot *snapshot)
     self->snapshot = pel_snapshot_ref (snapshot);
   else
     fit (self);
+  gtk_widget_set_visible (self->note, snapshot != NULL && snapshot->image == NULL);
   gtk_widget_set_visible (self->controls, snapshot != NULL);
   gtk_widget_set_visible (GTK_WIDGET (self->legend), snapshot != NULL);
   gtk_widget_queue_draw (self->canvas);
@@ -202,6 +251,7 @@ pel_video_view_finalize (GObject *object)
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
   g_clear_pointer (&self->outline_px, g_array_unref);
   g_clear_pointer (&self->buffer, cairo_surface_destroy);
+  g_free (self->trail);
   G_OBJECT_CLASS (pel_video_view_parent_class)->finalize (object);
 }
 
@@ -212,6 +262,7 @@ pel_video_view_class_init (PelVideoViewClass *klass)
   G_OBJECT_CLASS (klass)->finalize = pel_video_view_finalize;
   picked_signal = g_signal_new ("picked", PEL_TYPE_VIDEO_VIEW, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
                                 NULL, G_TYPE_NONE, 3, G_TYPE_POINTER, G_TYPE_INT, G_TYPE_INT);
+  inspect_signal = pel_inspecting_add_signal (PEL_TYPE_VIDEO_VIEW);
   g_type_ensure (PEL_TYPE_LEGEND);
   pel_theme_set_template (widget_class, "video-view.ui");
   gtk_widget_class_set_css_name (widget_class, "videoview");
@@ -219,6 +270,7 @@ pel_video_view_class_init (PelVideoViewClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelVideoView, controls);
   gtk_widget_class_bind_template_child (widget_class, PelVideoView, zoom_label);
   gtk_widget_class_bind_template_child (widget_class, PelVideoView, legend);
+  gtk_widget_class_bind_template_child (widget_class, PelVideoView, note);
   gtk_widget_class_install_action (widget_class, "video.zoom", "i", on_zoom_action);
   gtk_widget_class_install_action (widget_class, "video.fit", NULL, on_fit_action);
 }
@@ -227,13 +279,12 @@ static void
 pel_video_view_init (PelVideoView *self)
 {
   static const PelNavigation navigation = { drag, zoom, fit };
+  static const PelInspecting inspecting = { click, step, dismiss };
   gtk_widget_init_template (GTK_WIDGET (self));
   pel_viewport_fit (&self->viewport);
   pel_theme_follow (self->canvas);
   pel_navigation_attach (self->canvas, &navigation, self);
-  GtkGesture *click = gtk_gesture_click_new ();
-  g_signal_connect_swapped (click, "released", G_CALLBACK (on_released), self);
-  gtk_widget_add_controller (self->canvas, GTK_EVENT_CONTROLLER (click));
+  pel_inspecting_attach (self->canvas, &inspecting, self);
   gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->canvas), draw, self, NULL);
   pel_legend_set_entries (self->legend, legend_entries, PEL_VIDEO_LAYER_COUNT);
   g_signal_connect_object (self->legend, "changed", G_CALLBACK (gtk_widget_queue_draw),

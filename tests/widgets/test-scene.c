@@ -109,7 +109,8 @@ test_path_shows_health (void)
   g_assert_cmpuint (path->len, ==, 30);
   g_assert_true (v[0].strand == v[19].strand && v[19].strand != v[20].strand);
   g_assert_true (v[9].ink == PEL_INK_ESTIMATE && v[10].ink == PEL_INK_TROUBLE);
-  g_assert_true (v[19].strand < scene->path_strand && v[20].strand >= scene->path_strand);
+  g_assert_cmpuint (pel_path_segment_start (&scene->path, 29), ==, 20);
+  g_assert_cmpuint (pel_path_segment_start (&scene->path, 19), ==, 0);
 }
 
 static void

@@ -5,6 +5,7 @@
 #include <glib/gi18n-lib.h>
 
 #define SWATCH_PX 14
+#define LABEL_CHARS 18
 
 struct _PelLegend {
   GtkWidget parent_instance;
@@ -118,6 +119,23 @@ pel_legend_set_present (PelLegend *self, int entry, bool is_present)
 {
   g_return_if_fail (PEL_IS_LEGEND (self) && (guint) entry < self->buttons->len);
   gtk_widget_set_visible (self->buttons->pdata[entry], is_present);
+}
+
+void
+pel_legend_set_label (PelLegend *self, int entry, const char *label)
+{
+  g_return_if_fail (PEL_IS_LEGEND (self) && (guint) entry < self->buttons->len);
+  GtkButton *button = self->buttons->pdata[entry];
+  GtkLabel *text = GTK_LABEL (gtk_widget_get_last_child (gtk_button_get_child (button)));
+  g_autofree char *valid = g_utf8_make_valid (label, -1);
+  if (g_str_equal (valid, gtk_label_get_text (text)))
+    return;
+  gtk_label_set_text (text, valid);
+  gtk_label_set_ellipsize (text, PANGO_ELLIPSIZE_END);
+  gtk_label_set_max_width_chars (text, LABEL_CHARS);
+  gtk_widget_set_tooltip_text (GTK_WIDGET (button), valid);
+  gtk_accessible_update_property (GTK_ACCESSIBLE (button), GTK_ACCESSIBLE_PROPERTY_LABEL, valid,
+                                  -1);
 }
 
 unsigned

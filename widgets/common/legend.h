@@ -21,5 +21,7 @@ G_DECLARE_FINAL_TYPE (PelLegend, pel_legend, PEL, LEGEND, GtkWidget)
 void pel_legend_set_entries (PelLegend *self, const PelLegendEntry *entries, int count);
 /* Leaves out an entry that has nothing to explain. */
 void pel_legend_set_present (PelLegend *self, int entry, bool is_present);
+/* Gives an entry a name of the user's, as plain text. */
+void pel_legend_set_label (PelLegend *self, int entry, const char *label);
 /* Bit i is set while entry i is switched on. */
 unsigned pel_legend_get_layers (PelLegend *self);

@@ -26,22 +26,34 @@ pel_overlays_set (PelOverlays *overlays, const PelOverlays *from)
   return changed;
 }
 
+const PelState *
+pel_overlay_state_at (const PelSeries *history, int64_t time_ns)
+{
+  if (pel_series_count (history) == 0)
+    return NULL;
+  const PelState *state = &pel_history_at (history, pel_history_nearest (history, time_ns))->state;
+  return state->has_pose && ABS (state->time_ns - time_ns) < PEL_NS_PER_S / 4 ? state : NULL;
+}
+
+bool
+pel_overlay_align_at (const PelState *state, const PelSeries *other_history,
+                      PelPose *T_world_from_other)
+{
+  const PelState *other =
+      state->has_pose ? pel_overlay_state_at (other_history, state->time_ns) : NULL;
+  if (other != NULL)
+    *T_world_from_other =
+        pel_align_yaw_and_shift (state->T_world_from_body, other->T_world_from_body);
+  return other != NULL;
+}
+
 bool
 pel_overlay_align (const PelSeries *history, const PelSeries *other_history,
                    PelPose *T_world_from_other)
 {
-  const size_t other_count = pel_series_count (other_history);
-  for (size_t i = 0; other_count > 0 && i < pel_series_count (history); i++) {
-    const PelState *state = &pel_history_at (history, i)->state;
-    if (!state->has_pose)
-      continue;
-    const size_t nearest = pel_history_nearest (other_history, state->time_ns);
-    const PelState *other = &pel_history_at (other_history, nearest)->state;
-    if (other->has_pose && ABS (other->time_ns - state->time_ns) < PEL_NS_PER_S / 4) {
-      *T_world_from_other =
-          pel_align_yaw_and_shift (state->T_world_from_body, other->T_world_from_body);
+  for (size_t i = 0; i < pel_series_count (history); i++)
+    if (pel_overlay_align_at (&pel_history_at (history, i)->state, other_history,
+                              T_world_from_other))
       return true;
-    }
-  }
   return false;
 }

@@ -27,3 +27,8 @@ bool pel_overlays_set (PelOverlays *overlays, const PelOverlays *from);
  * first moment when both have a pose; false while there is none. */
 bool pel_overlay_align (const PelSeries *history, const PelSeries *other_history,
                         PelPose *T_world_from_other);
+/* One step of that search: the same at one frame of the present run. */
+bool pel_overlay_align_at (const PelState *state, const PelSeries *other_history,
+                           PelPose *T_world_from_other);
+/* The frame nearest to a time, or NULL if it is far from it or has no pose. */
+const PelState *pel_overlay_state_at (const PelSeries *history, int64_t time_ns);

@@ -5,9 +5,9 @@
 #include <gdk/gdk.h>
 #include <glib/gi18n-lib.h>
 
-/* The newest items of a mesh are always drawn. The older are thinned to a budget, as far as the
- * largest stride that OpenGL promises, 2048 bytes, allows. */
-#define NEW_ITEMS 2000
+/* The items of a mesh about the moment on show are always drawn. The rest are thinned to a budget,
+ * as far as the largest stride that OpenGL promises, 2048 bytes, allows. */
+#define NEAR_ITEMS 1000
 #define HARDWARE_BUDGET 250000
 #define SOFTWARE_BUDGET 5000
 #define MAX_THINNING (2048 / sizeof (PelVertex))
@@ -106,16 +106,35 @@ feed (GLuint location, size_t first, size_t step, GLuint divisor)
   }
 }
 
+typedef void (*DrawFunc) (size_t first, size_t step, size_t count);
+
+/* Items from `first` to before `end`. Those that it keeps are multiples of the step, so that the
+ * picture stands still while the ends move. */
 static void
-draw_thinned (const PelSceneRenderer *renderer, size_t count,
-              void (*draw) (size_t first, size_t step, size_t count))
+draw_span (size_t first, size_t end, size_t step, DrawFunc draw)
 {
-  const size_t old = count > NEW_ITEMS ? count - NEW_ITEMS : 0;
-  const size_t step = MIN (old / renderer->budget + 1, MAX_THINNING), thinned = old / step;
-  if (thinned > 0)
-    draw (0, step, thinned);
-  if (count > 0)
-    draw (thinned * step, 1, count - thinned * step);
+  if (end <= first)
+    return;
+  const size_t low = MIN ((first + step - 1) / step * step, end);
+  const size_t high = MAX (end / step * step, low);
+  if (low > first)
+    draw (first, 1, low - first);
+  if (high > low)
+    draw (low, step, (high - low) / step);
+  if (end > high)
+    draw (high, 1, end - high);
+}
+
+static void
+draw_thinned (const PelStroke *stroke, size_t total, size_t budget, DrawFunc draw)
+{
+  const size_t step = MIN (total / budget + 1, MAX_THINNING);
+  const size_t first = stroke->first, end = stroke->last, focus = stroke->focus;
+  const size_t near_first = CLAMP (focus - MIN (focus, NEAR_ITEMS), first, end);
+  const size_t near_end = CLAMP (focus + NEAR_ITEMS, first, end);
+  draw_span (first, near_first, step, draw);
+  draw_span (near_first, near_end, 1, draw);
+  draw_span (near_end, end, step, draw);
 }
 
 static void
@@ -143,15 +162,39 @@ use (PelSceneRenderer *renderer, Program program, const PelScene *scene, PelMesh
   return renderer->programs[program];
 }
 
-/* Strands before `first_strand` are dimmed. */
 static void
-draw_lines (PelSceneRenderer *renderer, const PelScene *scene, PelMeshId id, int first_strand)
+use_stroke (PelSceneRenderer *renderer, const PelScene *scene, const PelStroke *stroke)
 {
-  if (scene->meshes[id].vertices->len < 2)
+  const GLuint program = use (renderer, PROGRAM_LINE, scene, stroke->mesh);
+  const PelPose *T = &stroke->T_world_from_mesh;
+  float columns[4][3];
+  for (int i = 0; i < 4; i++)
+    for (int axis = 0; axis < 3; axis++)
+      columns[i][axis] = (float) vec3_get (i < 3 ? mat3_column (T->R, i) : T->t_m, axis);
+  glUniformMatrix4x3fv (glGetUniformLocation (program, "world_from_mesh"), 1, GL_FALSE, columns[0]);
+  glUniform3f (glGetUniformLocation (program, "stroke"), (float) stroke->pen.ink,
+               (float) stroke->strength, (float) stroke->pen.size_px);
+}
+
+static void
+draw_stroke (PelSceneRenderer *renderer, const PelScene *scene, const PelStroke *stroke)
+{
+  use_stroke (renderer, scene, stroke);
+  const bool is_other = stroke->mesh >= PEL_MESH_OTHER_RUN && stroke->mesh < PEL_MESH_RETIRED;
+  draw_thinned (stroke, scene->meshes[stroke->mesh].vertices->len,
+                renderer->budget / (is_other ? 2 : 1), draw_pieces);
+}
+
+/* The whole mesh, never thinned. */
+static void
+draw_lines (PelSceneRenderer *renderer, const PelScene *scene, PelMeshId id)
+{
+  const guint count = scene->meshes[id].vertices->len;
+  if (count < 2)
     return;
-  const GLuint program = use (renderer, PROGRAM_LINE, scene, id);
-  glUniform1f (glGetUniformLocation (program, "first_strand"), (float) first_strand);
-  draw_thinned (renderer, scene->meshes[id].vertices->len - 1, draw_pieces);
+  use_stroke (renderer, scene,
+              &(PelStroke){ .mesh = id, .T_world_from_mesh.R = mat3_identity (), .strength = 1 });
+  draw_pieces (0, 1, count - 1);
 }
 
 static void
@@ -159,7 +202,10 @@ draw_markers (PelSceneRenderer *renderer, const PelScene *scene, PelMeshId id, b
 {
   const GLuint program = use (renderer, PROGRAM_MARKER, scene, id);
   glUniform1i (glGetUniformLocation (program, "as_diamonds"), as_diamonds);
-  draw_thinned (renderer, scene->meshes[id].vertices->len, draw_points);
+  const guint total = scene->meshes[id].vertices->len;
+  const guint count = id == PEL_MESH_RETIRED ? scene->retired_count : total;
+  draw_thinned (&(PelStroke){ .last = count, .focus = count }, total, renderer->budget,
+                draw_points);
 }
 
 static void
@@ -172,7 +218,7 @@ draw_ellipsoids (PelSceneRenderer *renderer, const PelScene *scene)
 }
 
 static void
-set_uniforms (GLuint program, const PelSceneLook *look)
+set_uniforms (GLuint program, const PelScene *scene, const PelSceneLook *look)
 {
   graphene_matrix_t matrix;
   float values[16];
@@ -188,8 +234,8 @@ set_uniforms (GLuint program, const PelSceneLook *look)
   glUniform3fv (glGetUniformLocation (program, "inks"), PEL_INK_COUNT, look->palette->rgb[0]);
 
   const unsigned hidden_inks =
-      (look->layers & 1U << PEL_SCENE_PATH ? 0 : 1U << PEL_INK_ESTIMATE)
-      | (look->layers & 1U << PEL_SCENE_DEGRADED ? 0 : 1U << PEL_INK_TROUBLE);
+      (pel_scene_shows (scene, PEL_SCENE_PATH) ? 0 : 1U << PEL_INK_ESTIMATE)
+      | (pel_scene_shows (scene, PEL_SCENE_DEGRADED) ? 0 : 1U << PEL_INK_TROUBLE);
   glUniform1ui (glGetUniformLocation (program, "hidden_inks"), hidden_inks);
 }
 
@@ -206,21 +252,21 @@ pel_scene_renderer_draw (PelSceneRenderer *renderer, const PelScene *scene,
   if (epoxy_is_desktop_gl ())
     glEnable (GL_PROGRAM_POINT_SIZE);
   for (int i = 0; i < PROGRAM_COUNT; i++)
-    set_uniforms (renderer->programs[i], look);
+    set_uniforms (renderer->programs[i], scene, look);
   glBindVertexArray (renderer->vertex_array);
 
   const bool has_terrain = scene->meshes[PEL_MESH_TERRAIN].vertices->len > 0;
-  draw_lines (renderer, scene, has_terrain ? PEL_MESH_TERRAIN : PEL_MESH_GRID, 0);
-  if (look->layers & 1U << PEL_SCENE_RETIRED)
+  draw_lines (renderer, scene, has_terrain ? PEL_MESH_TERRAIN : PEL_MESH_GRID);
+  if (pel_scene_shows (scene, PEL_SCENE_RETIRED))
     draw_markers (renderer, scene, PEL_MESH_RETIRED, false);
-  if (look->layers & 1U << PEL_SCENE_ELLIPSOIDS)
-    draw_ellipsoids (renderer, scene);
-  if (look->layers & 1U << PEL_SCENE_LANDMARKS)
+  draw_ellipsoids (renderer, scene);
+  if (pel_scene_shows (scene, PEL_SCENE_LANDMARKS))
     draw_markers (renderer, scene, PEL_MESH_LANDMARKS, true);
-  if (look->layers & 1U << PEL_SCENE_TRUTH)
-    draw_lines (renderer, scene, PEL_MESH_TRUTH, scene->truth_strand);
-  draw_lines (renderer, scene, PEL_MESH_PATH, scene->path_strand);
-  draw_lines (renderer, scene, PEL_MESH_VEHICLE, 0);
+  for (guint i = 0; i < scene->strokes->len; i++)
+    draw_stroke (renderer, scene, &g_array_index (scene->strokes, PelStroke, i));
+  draw_lines (renderer, scene, PEL_MESH_RAYS);
+  draw_markers (renderer, scene, PEL_MESH_DOTS, false);
+  draw_lines (renderer, scene, PEL_MESH_VEHICLE);
 
   glBindVertexArray (0);
   glUseProgram (0);

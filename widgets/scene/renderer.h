@@ -3,22 +3,11 @@
 
 #include "widgets/scene/scene.h"
 
-typedef enum {
-  PEL_SCENE_PATH,
-  PEL_SCENE_DEGRADED,
-  PEL_SCENE_TRUTH,
-  PEL_SCENE_LANDMARKS,
-  PEL_SCENE_RETIRED,
-  PEL_SCENE_ELLIPSOIDS,
-  PEL_SCENE_LAYER_COUNT,
-} PelSceneLayer;
-
 typedef struct {
   PelOrbit orbit;
   PelCanvasSize size;
   double device_scale;
   const PelPalette *palette;
-  unsigned layers; /* a bit for each PelSceneLayer to draw */
 } PelSceneLook;
 
 typedef struct PelSceneRenderer PelSceneRenderer;

@@ -1,67 +1,20 @@
 #include "widgets/scene/ruler.h"
 
 #include "widgets/common/ticks.h"
+#include "widgets/scene/picking.h"
 
 #include <glib/gi18n-lib.h>
 
-#define PICK_RADIUS_PX 14
 #define RING_RADIUS_PX 7
 #define MAX_DECIMALS 5
-
-static size_t
-landmark_count (const PelSnapshot *snapshot)
-{
-  return snapshot == NULL
-             ? 0
-             : (size_t) snapshot->now.state.landmark_count + pel_series_count (snapshot->retired);
-}
-
-/* The present ones, then the retired, newest first. */
-static const PelLandmark *
-landmark_at (const PelSnapshot *snapshot, size_t index)
-{
-  return index < (size_t) snapshot->now.state.landmark_count
-             ? &snapshot->landmarks[index]
-             : pel_series_at (snapshot->retired, landmark_count (snapshot) - 1 - index);
-}
-
-/* The count if there is none. */
-static size_t
-find (const PelSnapshot *snapshot, uint32_t id)
-{
-  const size_t count = landmark_count (snapshot);
-  size_t i = 0;
-  while (i < count && landmark_at (snapshot, i)->id != id)
-    i++;
-  return i;
-}
-
-static bool
-project (const PelPose *T_world_from_eye, PelCanvasSize size, Vec3 point_m, double *x, double *y)
-{
-  const Vec3 p_m = pel_pose_apply_inverse (*T_world_from_eye, point_m);
-  *x = size.width / 2 + pel_orbit_focal_px (size) * p_m.x / p_m.z;
-  *y = size.height / 2 + pel_orbit_focal_px (size) * p_m.y / p_m.z;
-  return p_m.z > 0 && isfinite (*x + *y);
-}
 
 void
 pel_ruler_pick (PelRuler *ruler, const PelSnapshot *snapshot, const PelOrbit *orbit,
                 PelCanvasSize size, double x, double y)
 {
-  const PelPose T_world_from_eye = pel_orbit_world_from_eye (orbit);
-  const PelLandmark *nearest = NULL;
-  double least_px = PICK_RADIUS_PX, at_x, at_y;
   ruler->count %= 2;
-  for (size_t i = 0; i < landmark_count (snapshot); i++) {
-    const PelLandmark *landmark = landmark_at (snapshot, i);
-    if (project (&T_world_from_eye, size, landmark->position_world_m, &at_x, &at_y)
-        && hypot (at_x - x, at_y - y) < least_px
-        && (ruler->count == 0 || landmark->id != ruler->ends[0].id)) {
-      least_px = hypot (at_x - x, at_y - y);
-      nearest = landmark;
-    }
-  }
+  const PelPickFilter filter = { .skipped_id = ruler->count > 0 ? ruler->ends[0].id : 0 };
+  const PelLandmark *nearest = pel_landmark_pick (snapshot, orbit, size, x, y, filter);
   if (nearest != NULL)
     ruler->ends[ruler->count++] = *nearest;
   else
@@ -75,8 +28,8 @@ pel_ruler_step (PelRuler *ruler, const PelSnapshot *snapshot, int end, int direc
   if (count < 2)
     return;
   end = MIN (end, ruler->count);
-  const size_t found = end < ruler->count ? find (snapshot, ruler->ends[end].id) : (size_t) count;
-  int index = found < (size_t) count ? ((int) found + direction + count) % count : 0;
+  const int found = end < ruler->count ? pel_landmark_index (snapshot, ruler->ends[end].id) : -1;
+  int index = found >= 0 ? (found + direction + count) % count : 0;
   if (1 - end < ruler->count && snapshot->landmarks[index].id == ruler->ends[1 - end].id)
     index = (index + direction + count) % count;
   ruler->ends[end] = snapshot->landmarks[index];
@@ -88,9 +41,9 @@ pel_ruler_update (PelRuler *ruler, const PelSnapshot *snapshot)
 {
   int kept = 0;
   for (int i = 0; i < ruler->count; i++) {
-    const size_t index = find (snapshot, ruler->ends[i].id);
-    if (index < landmark_count (snapshot))
-      ruler->ends[kept++] = *landmark_at (snapshot, index);
+    const PelLandmark *landmark = pel_landmark_find (snapshot, ruler->ends[i].id);
+    if (landmark != NULL)
+      ruler->ends[kept++] = *landmark;
   }
   ruler->count = kept;
 }
@@ -131,7 +84,8 @@ pel_ruler_draw (const PelRuler *ruler, cairo_t *cr, const PelPalette *palette,
   double x[2] = { 0 }, y[2] = { 0 };
   int shown = 0;
   for (int i = 0; i < ruler->count; i++)
-    if (project (&T_world_from_eye, size, ruler->ends[i].position_world_m, &x[i], &y[i])) {
+    if (pel_canvas_project (&T_world_from_eye, size, ruler->ends[i].position_world_m, &x[i],
+                            &y[i])) {
       cairo_new_sub_path (cr);
       cairo_arc (cr, x[i], y[i], RING_RADIUS_PX, 0, 2 * M_PI);
       shown++;

@@ -10,6 +10,9 @@
 /* Gates are faded out from this radius, and dropped at the next, in units of the canvas. */
 #define LARGE_GATE 60
 #define HUGE_GATE 1e4
+/* About the inspected corner; a click within it chooses one. */
+#define RING_RADIUS 12
+#define MAX_TRACK_POINTS 400
 
 typedef struct {
   double x, y;
@@ -152,7 +155,7 @@ draw_tail (const Canvas *canvas, const PelSnapshotCorner *corner)
 
 /* The gate about the prediction, and the innovation as a line from there to the measurement. */
 static void
-draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_chi2)
+draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_chi2, double width)
 {
   const PelObservation *observation = &corner->observation;
   if (!observation->has_prediction)
@@ -178,7 +181,7 @@ draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_ch
   cairo_new_sub_path (cr);
   cairo_arc (cr, 0, 0, 1, 0, 2 * M_PI);
   cairo_restore (cr);
-  stroke (cr, PEL_INK_ESTIMATE, fmax (0.4, fmin (1, LARGE_GATE / gate.major)), 1.25);
+  stroke (cr, PEL_INK_ESTIMATE, fmax (0.4, fmin (1, LARGE_GATE / gate.major)), width);
 }
 
 static void
@@ -218,11 +221,94 @@ pel_video_draw_overlay (cairo_t *cr, const PelSnapshot *snapshot, PelPlacement p
     if (layers & 1U << marks[use_of (&corners[i])].layer)
       draw_tail (&canvas, &corners[i]);
   for (int i = 0; (layers & 1U << PEL_VIDEO_GATES) && i < snapshot->corner_count; i++)
-    draw_gate (&canvas, &corners[i], snapshot->gate_chi2);
+    draw_gate (&canvas, &corners[i], snapshot->gate_chi2, 1.25);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_MITER);
   cairo_set_line_cap (cr, CAIRO_LINE_CAP_SQUARE);
   for (int i = 0; i < snapshot->corner_count; i++)
     if (layers & 1U << marks[use_of (&corners[i])].layer)
       draw_mark (&canvas, &corners[i]);
   cairo_restore (cr);
+}
+
+void
+pel_video_draw_field (cairo_t *cr, const PelViewport *viewport)
+{
+  const PelPlacement placement = pel_viewport_place (viewport);
+  cairo_rectangle (cr, round (placement.x), round (placement.y),
+                   round (placement.scale * viewport->image_width_px),
+                   round (placement.scale * viewport->image_height_px));
+  cairo_set_source_rgb (cr, 0.14, 0.14, 0.16);
+  cairo_fill (cr);
+}
+
+/* Strokes the path in white with a dark rim, which shows on any picture. */
+static void
+stroke_highlight (cairo_t *cr, double alpha, double width)
+{
+  cairo_set_source_rgba (cr, 0, 0, 0, 0.55 * alpha);
+  cairo_set_line_width (cr, width + 2);
+  cairo_stroke_preserve (cr);
+  stroke (cr, PEL_INK_FOREGROUND, alpha, width);
+}
+
+/* A long track is thinned, since cairo is slow with a line that keeps crossing itself. */
+static void
+trace_track (const Canvas *canvas, const PelTrail *trail, int first, int last)
+{
+  const int step = trail->count / MAX_TRACK_POINTS + 1;
+  for (int i = first; i < last + step; i += step) {
+    const PelFeature *feature = &trail->points[MIN (i, last)].feature;
+    const Point p = place (canvas, feature->u_px, feature->v_px);
+    cairo_line_to (canvas->cr, p.x, p.y);
+  }
+}
+
+void
+pel_video_draw_trail (cairo_t *cr, const PelSnapshot *snapshot, const PelTrail *trail,
+                      PelPlacement placement, double device_scale)
+{
+  Canvas canvas = { .cr = cr, .placement = placement, .device_scale = device_scale };
+  cairo_clip_extents (cr, &canvas.left, &canvas.top, &canvas.right, &canvas.bottom);
+  int past = 0;
+  while (past < trail->count && trail->points[past].time_ns <= snapshot->now.state.time_ns)
+    past++;
+  cairo_save (cr);
+  cairo_set_line_join (cr, CAIRO_LINE_JOIN_BEVEL);
+  if (past < trail->count) {
+    trace_track (&canvas, trail, MAX (past - 1, 0), trail->count - 1);
+    stroke_highlight (cr, 0.45, 1.5);
+  }
+  if (past > 0) {
+    trace_track (&canvas, trail, 0, past - 1);
+    stroke_highlight (cr, 1, 1.5);
+  }
+  for (int i = 0; i < snapshot->corner_count; i++) {
+    const PelSnapshotCorner *corner = &snapshot->corners[i];
+    if (corner->feature.id != trail->id)
+      continue;
+    const Point p = place (&canvas, corner->feature.u_px, corner->feature.v_px);
+    cairo_arc (cr, p.x, p.y, RING_RADIUS, 0, 2 * M_PI);
+    stroke_highlight (cr, 1, 2);
+    draw_gate (&canvas, corner, snapshot->gate_chi2, 2.25);
+    draw_mark (&canvas, corner);
+  }
+  cairo_restore (cr);
+}
+
+uint32_t
+pel_video_pick_corner (const PelSnapshot *snapshot, PelPlacement placement, unsigned layers,
+                       double x, double y)
+{
+  const Canvas canvas = { .placement = placement };
+  double least = RING_RADIUS;
+  uint32_t id = 0;
+  for (int i = 0; i < snapshot->corner_count; i++) {
+    const PelSnapshotCorner *corner = &snapshot->corners[i];
+    const Point p = place (&canvas, corner->feature.u_px, corner->feature.v_px);
+    if ((layers & 1U << marks[use_of (corner)].layer) && hypot (p.x - x, p.y - y) < least) {
+      least = hypot (p.x - x, p.y - y);
+      id = corner->feature.id;
+    }
+  }
+  return id;
 }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "estimator/snapshot.h"
+#include "estimator/trail.h"
 #include "widgets/video/viewport.h"
 
 #include <cairo.h>
@@ -22,3 +23,11 @@ void pel_video_draw_image (cairo_t *cr, const PelImage *image, PelPlacement plac
 /* `layers` has a bit for each PelVideoLayer to draw. */
 void pel_video_draw_overlay (cairo_t *cr, const PelSnapshot *snapshot, PelPlacement placement,
                              double device_scale, unsigned layers);
+/* Stands in for an image that is not kept. */
+void pel_video_draw_field (cairo_t *cr, const PelViewport *viewport);
+/* The inspected corner's track, paler after the snapshot's moment, and its mark and gate then. */
+void pel_video_draw_trail (cairo_t *cr, const PelSnapshot *snapshot, const PelTrail *trail,
+                           PelPlacement placement, double device_scale);
+/* The id of the drawn corner nearest to a point of the canvas, or 0 if none is near. */
+uint32_t pel_video_pick_corner (const PelSnapshot *snapshot, PelPlacement placement,
+                                unsigned layers, double x, double y);
