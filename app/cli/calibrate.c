@@ -1,4 +1,5 @@
 #include "app/cli/reading.h"
+#include "app/cli/rig-report.h"
 #include "devices/formats/error.h"
 #include "devices/formats/image-file.h"
 #include "devices/formats/lens-export.h"
@@ -133,9 +134,11 @@ collect (Job *job, const char *location, GError **error)
     return pel_reading_open (&job->reading, location, &reading_options, INFINITY, LIVE_DURATION_S,
                              error)
            && pel_reading_run (&job->reading, take_sample, job, job->report, error);
-  job->reading.rig =
-      reading_options.rig != NULL ? pel_rig_load (reading_options.rig, error) : g_new0 (PelRig, 1);
-  return job->reading.rig != NULL && read_photographs (job, paths, error);
+  if (!pel_cli_load_rigs (reading_options.rigs, &job->reading.rig, job->report, error))
+    return false;
+  if (job->reading.rig == NULL)
+    job->reading.rig = g_new0 (PelRig, 1);
+  return read_photographs (job, paths, error);
 }
 
 /* Says why so few views were kept, by the commonest reason. */

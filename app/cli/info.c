@@ -1,5 +1,7 @@
 #include "app/cli/cli.h"
+#include "app/cli/rig-report.h"
 #include "app/session/setup.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/recordings/mcap-source.h"
 
 #include <glib/gi18n-lib.h>
@@ -78,7 +80,7 @@ describe_rig (const char *path, PelReport *report, GError **error)
     g_prefix_error_literal (error, _ ("Cannot read this as a rig file. "));
     return false;
   }
-  describe_string (report, "format", _ ("Format"), _ ("rig file"));
+  pel_report_rig_file (report, rig);
   describe_string (report, "camera_pipeline", _ ("Camera"), rig->devices.camera.pipeline);
   describe_string (report, "camera_uri", _ ("Camera"), rig->devices.camera.uri);
   describe_string (report, "imu_protocol", _ ("IMU protocol"), rig->devices.imu.protocol);
@@ -151,8 +153,9 @@ describe_source (const char *location, PelReport *report, GError **error)
 static bool
 describe (const char *location, PelReport *report, GError **error)
 {
+  g_autofree char *path = pel_rig_split_location (location, NULL);
   const bool is_rig =
-      g_file_test (location, G_FILE_TEST_IS_REGULAR) && !pel_mcap_source_matches (location);
+      g_file_test (path, G_FILE_TEST_IS_REGULAR) && !pel_mcap_source_matches (location);
   return is_rig ? describe_rig (location, report, error)
                 : describe_source (location, report, error);
 }

@@ -13,6 +13,7 @@ cli_sources = files(
   'params.c',
   'record.c',
   'reading.c',
+  'rig-report.c',
   'run.c',
   'serve.c',
   'target.c',

@@ -2,6 +2,7 @@
 
 #include "app/cli/watch.h"
 #include "devices/formats/error.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/live/live.h"
 
 #include <glib/gi18n-lib.h>
@@ -18,7 +19,7 @@ pel_reading_open (PelReading *reading, const char *location, const PelReadingOpt
   if (!pel_cli_parse_seconds ("--start", options->start, true, &reading->start_s, error)
       || !pel_cli_parse_seconds ("--duration", options->duration, false, &reading->duration_s,
                                  error)
-      || (options->rig != NULL && (given = pel_rig_load (options->rig, error)) == NULL)
+      || !pel_rig_load_all ((const char *const *) options->rigs, &given, error)
       || (reading->source = pel_source_open (location, error)) == NULL)
     return false;
   const PelSourceInfo *info = &reading->source->info;
@@ -32,8 +33,12 @@ pel_reading_open (PelReading *reading, const char *location, const PelReadingOpt
                                               .imu_noise = PEL_IMU_NOISE_TYPICAL };
   if (info->rig != NULL)
     pel_rig_overlay (info->rig, settings);
-  if (given != NULL)
+  if (given != NULL) {
+    pel_rig_fit_size (given, info->width_px, info->height_px);
     pel_rig_overlay (given, settings);
+    for (char **warning = given->warnings; warning != NULL && *warning != NULL; warning++)
+      pel_source_info_warn (&reading->source->info, "%s", *warning);
+  }
   const PelRig *base = given != NULL && !info->is_live ? given : info->rig;
   reading->rig = base != NULL ? pel_rig_copy (base) : pel_rig_new (settings, NULL);
   reading->rig->settings = *settings;

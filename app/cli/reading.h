@@ -4,13 +4,14 @@
 #include "app/cli/cli.h"
 
 typedef struct {
-  char *rig, *start, *duration;
+  char **rigs;
+  char *start, *duration;
 } PelReadingOptions;
 
 /* clang-format off */
 #define PEL_READING_ENTRIES(options)                                                               \
-  { "rig", 0, 0, G_OPTION_ARG_FILENAME, &(options).rig,                                            \
-    N_("Lay this rig file over the source's own calibration"), N_("FILE") },                       \
+  { "rig", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &(options).rigs,                                     \
+    N_("Lay this rig file or calibration over the source's own; may be repeated"), N_("FILE") },  \
   { "start", 0, 0, G_OPTION_ARG_FILENAME, &(options).start,                                        \
     N_("Begin this many seconds into the source"), "S" },                                          \
   { "duration", 0, 0, G_OPTION_ARG_FILENAME, &(options).duration,                                  \

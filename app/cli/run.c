@@ -1,4 +1,5 @@
 #include "app/cli/heights.h"
+#include "app/cli/rig-report.h"
 #include "app/cli/watch.h"
 #include "app/session/feeder.h"
 #include "app/session/live-run.h"
@@ -16,8 +17,8 @@
 
 /* All are taken as bytes, which no locale can refuse. */
 static struct {
-  char *estimator, *rig, *start, *duration, *elevation, *origin, *out;
-  char **assignments;
+  char *estimator, *start, *duration, *elevation, *origin, *out;
+  char **rigs, **assignments;
   PelPriorOptions priors;
 } options;
 
@@ -25,8 +26,8 @@ static struct {
 static const GOptionEntry entries[] = {
   { "estimator", 0, 0, G_OPTION_ARG_FILENAME, &options.estimator,
     N_("Use this estimator; “pelorus-cli params” lists them"), N_("NAME") },
-  { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options.rig,
-    N_("Lay this rig file over the source's own calibration"), N_("FILE") },
+  { "rig", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.rigs,
+    N_("Lay this rig file or calibration over the source's own; may be repeated"), N_("FILE") },
   { "set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.assignments,
     N_("Set a parameter, after the rig file; may be repeated"), N_("KEY=VALUE") },
   PEL_PRIOR_OPTION_ENTRIES (options.priors),
@@ -154,7 +155,7 @@ static bool
 prepare (Run *run, const char *location, const Request *request, GError **error)
 {
   g_autoptr (PelRig) rig = NULL;
-  if ((options.rig != NULL && (rig = pel_rig_load (options.rig, error)) == NULL)
+  if (!pel_cli_load_rigs (options.rigs, &rig, run->report, error)
       || !pel_prior_options_apply (&options.priors, &rig, error))
     return false;
   run->source = pel_source_open (location, error);

@@ -1,6 +1,7 @@
 #include "app/session/setup.h"
 
 #include "devices/formats/error.h"
+#include "devices/formats/rig-layers.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -77,6 +78,10 @@ check_calibrated (const PelSourceInfo *info, const PelSetup *setup, GError **err
 {
   if ((setup->parts & GEOMETRY) == GEOMETRY)
     return true;
+  if (setup->parts & PEL_RIG_LENS)
+    return pel_format_fail (error, info->name, 0,
+                            _ ("The camera calibration has a lens, but no mounting on the IMU. Add "
+                               "a rig file with “mounting”, or use a camchain with T_cam_imu."));
   return pel_format_fail (error, info->name, 0,
                           info->rig != NULL
                               ? _ ("The recording has no camera calibration. Give a rig file with "
@@ -267,6 +272,11 @@ pel_setup_resolve (PelSetup *setup, const PelSourceInfo *info, const PelRig *rig
                    const PelMethod *method, GError **error)
 {
   PelSetup resolved = source_setup (info);
+  g_autoptr (PelRig) sized = rig != NULL && rig->origin.size_is_assumed ? pel_rig_copy (rig) : NULL;
+  if (sized != NULL) {
+    pel_rig_fit_size (sized, info->width_px, info->height_px);
+    rig = sized;
+  }
   if (rig != NULL)
     pel_setup_override (&resolved, rig);
   if (method == NULL && rig != NULL)

@@ -12,32 +12,35 @@
 #define MAX_COEFFICIENT 1e4
 
 bool
-pel_yaml_resolution (PelYaml yaml, PelCamera *camera, GError **error)
+pel_yaml_accept_size (PelYaml place, const double size_px[2], PelCamera *camera, GError **error)
 {
-  double size[2];
-  if (!pel_yaml_numbers (yaml, 2, 2, size, error))
-    return false;
   for (int i = 0; i < 2; i++)
-    if (size[i] != round (size[i]) || size[i] < PEL_MIN_IMAGE_SIDE || size[i] > PEL_MAX_IMAGE_SIDE)
-      return pel_yaml_fail (yaml, error, _ ("“%s” needs a width and a height of %d to %d pixels."),
-                            yaml.key, PEL_MIN_IMAGE_SIDE, PEL_MAX_IMAGE_SIDE);
-  camera->width_px = (int) size[0];
-  camera->height_px = (int) size[1];
+    if (size_px[i] != round (size_px[i]) || size_px[i] < PEL_MIN_IMAGE_SIDE
+        || size_px[i] > PEL_MAX_IMAGE_SIDE)
+      return pel_yaml_fail (place, error, _ ("“%s” needs a width and a height of %d to %d pixels."),
+                            place.key, PEL_MIN_IMAGE_SIDE, PEL_MAX_IMAGE_SIDE);
+  camera->width_px = (int) size_px[0];
+  camera->height_px = (int) size_px[1];
   return true;
 }
 
 bool
-pel_yaml_intrinsics (PelYaml yaml, PelCamera *camera, GError **error)
+pel_yaml_resolution (PelYaml yaml, PelCamera *camera, GError **error)
 {
-  double k[4];
-  if (!pel_yaml_numbers (yaml, 4, 4, k, error))
-    return false;
+  double size_px[2];
+  return pel_yaml_numbers (yaml, 2, 2, size_px, error)
+         && pel_yaml_accept_size (yaml, size_px, camera, error);
+}
+
+bool
+pel_yaml_accept_intrinsics (PelYaml place, const double k[4], PelCamera *camera, GError **error)
+{
   if (fmin (k[0], k[1]) < 1 || fmax (k[0], k[1]) > MAX_FOCAL_LENGTH_PX)
-    return pel_yaml_fail (yaml, error,
-                          _ ("“%s” is [fx, fy, cx, cy] in pixels, with positive focal lengths."),
-                          yaml.key);
+    return pel_yaml_fail (
+        place, error, _ ("“%s” gives fx, fy, cx and cy in pixels, with positive focal lengths."),
+        place.key);
   if (k[2] <= 0 || k[2] >= camera->width_px || k[3] <= 0 || k[3] >= camera->height_px)
-    return pel_yaml_fail (yaml, error,
+    return pel_yaml_fail (place, error,
                           _ ("The principal point (%g, %g) lies outside the resolution of %d×%d. "
                              "Give the resolution at which the camera was calibrated."),
                           k[2], k[3], camera->width_px, camera->height_px);
@@ -48,17 +51,26 @@ pel_yaml_intrinsics (PelYaml yaml, PelCamera *camera, GError **error)
   return true;
 }
 
-static bool
-read_lens (PelYaml model, PelLens *lens, GError **error)
+bool
+pel_yaml_intrinsics (PelYaml yaml, PelCamera *camera, GError **error)
+{
+  double k[4];
+  return pel_yaml_numbers (yaml, 4, 4, k, error)
+         && pel_yaml_accept_intrinsics (yaml, k, camera, error);
+}
+
+bool
+pel_yaml_lens (PelYaml model, PelLens *lens, GError **error)
 {
   static const struct {
     const char *name;
     PelLens lens;
   } names[] = {
-    { "pinhole", PEL_LENS_PINHOLE },     { "none", PEL_LENS_PINHOLE },
-    { "radtan", PEL_LENS_RADTAN },       { "radial-tangential", PEL_LENS_RADTAN },
-    { "plumb_bob", PEL_LENS_RADTAN },    { "equidistant", PEL_LENS_EQUIDISTANT },
-    { "fisheye", PEL_LENS_EQUIDISTANT }, { "equi", PEL_LENS_EQUIDISTANT },
+    { "pinhole", PEL_LENS_PINHOLE },         { "none", PEL_LENS_PINHOLE },
+    { "radtan", PEL_LENS_RADTAN },           { "radial-tangential", PEL_LENS_RADTAN },
+    { "plumb_bob", PEL_LENS_RADTAN },        { "rational_polynomial", PEL_LENS_RADTAN },
+    { "equidistant", PEL_LENS_EQUIDISTANT }, { "fisheye", PEL_LENS_EQUIDISTANT },
+    { "equi", PEL_LENS_EQUIDISTANT },
   };
   const char *name = model.node == NULL ? "pinhole" : pel_yaml_text (model, error);
   if (name == NULL)
@@ -73,28 +85,86 @@ read_lens (PelYaml model, PelLens *lens, GError **error)
       _ ("The lens model “%.40s” is not supported. Use pinhole, radtan or equidistant."), name);
 }
 
+static bool
+fail_surplus (PelYaml place, PelLens lens, int index, double value, GError **error)
+{
+  static const char *const names[] = { "k4", "k5", "k6", "s1", "s2", "s3", "s4", "τx", "τy" };
+  if (lens != PEL_LENS_RADTAN)
+    return pel_yaml_fail (
+        place, error,
+        _ ("Coefficient %d of “%s” is %g, but the %s lens has no such term. Check "
+           "the lens model's name."),
+        index + 1, place.key, value, pel_lens_name (lens));
+  const int term = index - PEL_DISTORTION_COUNT;
+  return pel_yaml_fail (
+      place, error,
+      _ ("%s is %g, but the %s model is not supported. Calibrate with k1, k2, p1, "
+         "p2 and k3 alone, or with the equidistant model."),
+      names[term], value,
+      term < 3   ? "rational_polynomial"
+      : term < 7 ? _ ("thin prism")
+                 : _ ("tilted sensor"));
+}
+
+bool
+pel_yaml_accept_coefficients (PelYaml place, const double d[PEL_OPENCV_COEFFICIENTS],
+                              PelCamera *camera, GError **error)
+{
+  const int used = camera->lens == PEL_LENS_RADTAN        ? PEL_DISTORTION_COUNT
+                   : camera->lens == PEL_LENS_EQUIDISTANT ? 4
+                                                          : 0;
+  for (int i = PEL_OPENCV_COEFFICIENTS - 1; i >= used; i--)
+    if (d[i] != 0)
+      return fail_surplus (place, camera->lens, i, d[i], error);
+  for (int i = 0; i < used; i++)
+    if (fabs (d[i]) > MAX_COEFFICIENT)
+      return pel_yaml_fail (place, error, _ ("%g is too large for a lens coefficient."), d[i]);
+  memcpy (camera->distortion, d, sizeof camera->distortion);
+  return true;
+}
+
+bool
+pel_yaml_coefficients (PelYaml yaml, PelCamera *camera, GError **error)
+{
+  double d[PEL_OPENCV_COEFFICIENTS];
+  return pel_yaml_numbers (yaml, camera->lens == PEL_LENS_PINHOLE ? 0 : 4, G_N_ELEMENTS (d), d,
+                           error)
+         && pel_yaml_accept_coefficients (yaml, d, camera, error);
+}
+
 bool
 pel_yaml_distortion (PelYaml model, PelYaml coefficients, PelCamera *camera, GError **error)
 {
-  if (!read_lens (model, &camera->lens, error))
+  if (!pel_yaml_lens (model, &camera->lens, error))
     return false;
-  const bool is_pinhole = camera->lens == PEL_LENS_PINHOLE;
-  if (is_pinhole && coefficients.node == NULL)
-    return true;
-  const int most = camera->lens == PEL_LENS_EQUIDISTANT ? 4 : PEL_DISTORTION_COUNT;
-  if (!pel_yaml_numbers (coefficients, is_pinhole ? 0 : 4, most, camera->distortion, error))
+  if (camera->lens != PEL_LENS_PINHOLE)
+    return pel_yaml_coefficients (coefficients, camera, error);
+  return coefficients.node == NULL || pel_yaml_coefficients (coefficients, camera, NULL)
+         || pel_yaml_fail (coefficients, error,
+                           _ ("A pinhole lens has no distortion. Set “%s” to radtan or "
+                              "equidistant, or remove “%s”."),
+                           model.key, coefficients.key);
+}
+
+bool
+pel_yaml_sensor_lens (PelYaml map, PelCamera *camera, GError **error)
+{
+  const PelYaml model = pel_yaml_get (map, "camera_model");
+  const char *name = model.node == NULL ? "pinhole" : pel_yaml_text (model, error);
+  if (name == NULL)
     return false;
-  for (int i = 0; i < most; i++) {
-    if (is_pinhole && camera->distortion[i] != 0)
-      return pel_yaml_fail (coefficients, error,
-                            _ ("A pinhole lens has no distortion. Set “%s” to radtan or "
-                               "equidistant, or remove “%s”."),
-                            model.key, coefficients.key);
-    if (fabs (camera->distortion[i]) > MAX_COEFFICIENT)
-      return pel_yaml_fail (coefficients, error, _ ("%g is too large for a lens coefficient."),
-                            camera->distortion[i]);
-  }
-  return true;
+  if (g_ascii_strcasecmp (name, "pinhole") != 0)
+    return pel_yaml_fail (model, error,
+                          _ ("The camera model “%.40s” is not supported. Calibrate as pinhole, "
+                             "with radial-tangential or equidistant distortion."),
+                          name);
+  const char *key = pel_yaml_has (map, "distortion_coefficients") ? "distortion_coefficients"
+                                                                  : "distortion_coeffs";
+  return pel_yaml_check_either (map, "distortion_coeffs", "distortion_coefficients", error)
+         && pel_yaml_resolution (pel_yaml_get (map, "resolution"), camera, error)
+         && pel_yaml_intrinsics (pel_yaml_get (map, "intrinsics"), camera, error)
+         && pel_yaml_distortion (pel_yaml_get (map, "distortion_model"), pel_yaml_get (map, key),
+                                 camera, error);
 }
 
 static bool
@@ -190,8 +260,7 @@ bool
 pel_yaml_transform (PelYaml yaml, PelPose *T, GError **error)
 {
   double m[16];
-  if (!pel_yaml_numbers (pel_yaml_is_map (yaml) ? pel_yaml_get (yaml, "data") : yaml, 16, 16, m,
-                         error))
+  if (!pel_yaml_numbers (pel_yaml_matrix (yaml), 16, 16, m, error))
     return false;
   if (fabs (m[12]) + fabs (m[13]) + fabs (m[14]) + fabs (m[15] - 1) > 1e-6)
     return pel_yaml_fail (yaml, error, _ ("“%s” must be given by rows, and end in 0, 0, 0, 1."),

@@ -1,9 +1,11 @@
 #include "devices/formats/rig-file.h"
 
 #include "devices/formats/atomic-file.h"
-#include "devices/formats/calibration-yaml.h"
+#include "devices/formats/foreign-rig.h"
+#include "devices/formats/opencv-xml.h"
 #include "devices/formats/rig-devices-yaml.h"
 #include "devices/formats/rig-file-yaml.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/formats/rig-priors.h"
 #include "devices/formats/yaml-write.h"
 #include "estimator/text.h"
@@ -41,6 +43,7 @@ pel_rig_copy (const PelRig *rig)
   PelRig *copy = g_memdup2 (rig, sizeof *rig);
   copy->path = g_strdup (rig->path);
   copy->devices = pel_rig_devices_copy (&rig->devices);
+  copy->warnings = g_strdupv (rig->warnings);
   return copy;
 }
 
@@ -48,6 +51,7 @@ void
 pel_rig_free (PelRig *rig)
 {
   g_free (rig->path);
+  g_strfreev (rig->warnings);
   pel_rig_devices_clear (&rig->devices);
   g_free (rig);
 }
@@ -72,12 +76,6 @@ pel_rig_overlay (const PelRig *rig, PelSettings *settings)
 }
 
 /* Reading */
-
-static bool
-has (PelYaml map, const char *key)
-{
-  return pel_yaml_get (map, key).node != NULL;
-}
 
 /* Moves an error that knows no file to this place. */
 static bool
@@ -120,8 +118,8 @@ static bool
 read_lens (PelYaml map, PelRig *rig, GError **error)
 {
   const PelYaml fov = pel_yaml_get (map, "field_of_view_deg");
-  if (!has (map, "resolution") && !has (map, "lens") && !has (map, "intrinsics")
-      && !has (map, "distortion") && fov.node == NULL)
+  if (!pel_yaml_has (map, "resolution") && !pel_yaml_has (map, "lens")
+      && !pel_yaml_has (map, "intrinsics") && !pel_yaml_has (map, "distortion") && fov.node == NULL)
     return true;
   rig->parts |= PEL_RIG_LENS;
   rig->resolution_line = pel_yaml_get (map, "resolution").line;
@@ -149,8 +147,8 @@ read_mounting (PelYaml map, PelRig *rig, GError **error)
          && pel_yaml_attitude (map, &T->R, error);
 }
 
-static bool
-read_time_offset (PelYaml yaml, PelRig *rig, GError **error)
+bool
+pel_rig_read_time_offset (PelYaml yaml, PelRig *rig, GError **error)
 {
   if (yaml.node == NULL)
     return true;
@@ -167,7 +165,7 @@ pel_rig_read_calibration (PelYaml camera, PelRig *rig, GError **error)
 {
   return read_lens (camera, rig, error)
          && read_mounting (pel_yaml_get (camera, "mounting"), rig, error)
-         && read_time_offset (pel_yaml_get (camera, "time_offset_s"), rig, error);
+         && pel_rig_read_time_offset (pel_yaml_get (camera, "time_offset_s"), rig, error);
 }
 
 static bool
@@ -187,7 +185,7 @@ read_imu (PelYaml map, PelRig *rig, GError **error)
   for (size_t i = 0; i < G_N_ELEMENTS (noises); i++) {
     if (!pel_yaml_noise (pel_yaml_get (map, noises[i].key), &NOISE (&rig->settings, i), error))
       return false;
-    if (has (map, noises[i].key))
+    if (pel_yaml_has (map, noises[i].key))
       rig->parts |= noises[i].part;
   }
   return true;
@@ -284,11 +282,34 @@ pel_rig_from_yaml (PelYaml root, GError **error)
   return read_rig (root, folder, error);
 }
 
-PelRig *
-pel_rig_load (const char *path, GError **error)
+static PelYamlFile *
+load_yaml_or_xml (const char *path, GError **error)
 {
-  g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
-  return file != NULL ? pel_rig_from_yaml (pel_yaml_root (file), error) : NULL;
+  g_autoptr (GString) text = pel_yaml_read_text (path, error);
+  if (text == NULL)
+    return NULL;
+  if (!pel_opencv_xml_matches (text->str))
+    return pel_yaml_file_parse (text->str, path, error);
+  g_autofree char *converted = pel_opencv_xml_to_yaml (text->str, path, error);
+  return converted != NULL ? pel_yaml_file_parse (converted, path, error) : NULL;
+}
+
+PelRig *
+pel_rig_load (const char *location, GError **error)
+{
+  int camera;
+  g_autofree char *path = pel_rig_split_location (location, &camera);
+  g_autoptr (PelYamlFile) file = load_yaml_or_xml (path, error);
+  if (file == NULL)
+    return NULL;
+  const PelYaml root = pel_yaml_root (file);
+  const PelForeignFormat *format = pel_foreign_format_of (root);
+  if (format != NULL)
+    return pel_foreign_rig_read (format, root, camera, error);
+  if (camera < 0)
+    return pel_rig_from_yaml (root, error);
+  pel_yaml_fail (root, error, _ ("A rig file has a single camera. Leave out “#cam%d”."), camera);
+  return NULL;
 }
 
 PelRig *
@@ -390,9 +411,26 @@ pel_rig_to_text (const PelRig *rig)
   return write_rig (rig, NULL);
 }
 
+/* A rig file could not hold its other cameras, and its tool could not read ours. */
+static bool
+check_not_foreign (const char *path, GError **error)
+{
+  g_autoptr (PelYamlFile) file =
+      g_file_test (path, G_FILE_TEST_IS_REGULAR) ? load_yaml_or_xml (path, NULL) : NULL;
+  const PelForeignFormat *format =
+      file != NULL ? pel_foreign_format_of (pel_yaml_root (file)) : NULL;
+  return format == NULL
+         || pel_format_fail (error, path, 0,
+                             _ ("This is another tool's file (%s), which saving a rig would "
+                                "destroy. Choose another name."),
+                             _ (format->name));
+}
+
 bool
 pel_rig_save (const PelRig *rig, const char *path, GError **error)
 {
+  if (!check_not_foreign (path, error))
+    return false;
   g_autofree char *folder = folder_of (path);
   g_autoptr (GString) out = write_rig (rig, folder);
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);

@@ -19,6 +19,17 @@ typedef enum {
   PEL_RIG_ALL_PARTS = (1 << 7) - 1,
 } PelRigPart;
 
+/* What is known of another tool's calibration besides its numbers. All zero for our own files. */
+typedef struct {
+  const char *format;   /* static and untranslated: "Kalibr camchain" */
+  unsigned cameras;     /* bit N for camN */
+  int camera;           /* the one that was read */
+  bool size_is_assumed; /* the file states no resolution */
+  /* EuRoC's files place each sensor on a vehicle, and the mounting follows from the two. */
+  bool places_camera, places_imu;
+  PelPose T_vehicle_from_cam, T_vehicle_from_imu;
+} PelRigOrigin;
+
 typedef struct {
   char *path;              /* where it was loaded from, for messages; or NULL */
   int64_t resolution_line; /* likewise; or 0 */
@@ -26,6 +37,8 @@ typedef struct {
   PelSettings settings;    /* parameters are stated where `is_set` */
   const PelMethod *method; /* NULL when not stated */
   PelRigDevices devices;
+  PelRigOrigin origin;
+  char **warnings; /* for the user: what the file holds that is not used; or NULL */
 } PelRig;
 
 /* A rig that states all of `settings`, and the method unless that is NULL. */
@@ -33,9 +46,11 @@ PelRig *pel_rig_new (const PelSettings *settings, const PelMethod *method);
 PelRig *pel_rig_copy (const PelRig *rig);
 void pel_rig_free (PelRig *rig);
 
-/* The error names the file and the line. */
-PelRig *pel_rig_load (const char *path, GError **error);
-/* Replaces the file atomically. Loading it gives the same numbers, bit for bit. */
+/* Reads a rig file, or another tool's calibration, told apart by content. "FILE#cam1" chooses among
+ * a calibration's cameras. The error names the file and the line. Show the rig's `warnings`. */
+PelRig *pel_rig_load (const char *location, GError **error);
+/* Replaces the file atomically, unless it is another tool's calibration. Loading it gives the same
+ * numbers, bit for bit. */
 bool pel_rig_save (const PelRig *rig, const char *path, GError **error);
 /* The same two without a file, and naming none. `name` is for messages. */
 PelRig *pel_rig_from_text (const char *text, const char *name, GError **error);

@@ -1,12 +1,12 @@
 #include "devices/formats/yaml-file.h"
 
-#include "devices/formats/text-reader.h"
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
 
 #define MAX_KEYS 1024
+#define MAX_DIRECTIVES 16
 #define MAX_MERGES 1024 /* aliases can make a map hold itself */
 
 struct PelYamlFile {
@@ -17,44 +17,12 @@ struct PelYamlFile {
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (yaml_parser_t, yaml_parser_delete)
 
-static bool
-check_size (const GString *text, const char *path, GError **error)
-{
-  return text->len <= PEL_MAX_YAML_BYTES
-         || pel_format_fail (error, path, 0,
-                             _ ("The file is larger than %d KiB, the limit for YAML."),
-                             PEL_MAX_YAML_BYTES / 1024);
-}
-
-static GString *
-read_text (const char *path, GError **error)
-{
-  g_autoptr (PelTextReader) reader = pel_text_reader_open (path, error);
-  if (reader == NULL)
-    return NULL;
-  g_autoptr (GString) text = g_string_new (NULL);
-  GError *failure = NULL;
-  for (char *line; (line = pel_text_reader_next (reader, &failure)) != NULL;) {
-    /* libyaml would refuse a tab on a line that holds nothing else. */
-    if (!g_str_has_prefix (line, "%YAML:"))
-      g_string_append (text, g_strchomp (line));
-    g_string_append_c (text, '\n');
-    if (!check_size (text, path, error))
-      return NULL;
-  }
-  if (failure != NULL) {
-    g_propagate_error (error, failure);
-    return NULL;
-  }
-  return g_steal_pointer (&text);
-}
-
 static void
-start_parser (yaml_parser_t *parser, const GString *text)
+start_parser (yaml_parser_t *parser, const char *text)
 {
   if (!yaml_parser_initialize (parser))
     g_error ("out of memory");
-  yaml_parser_set_input_string (parser, (const unsigned char *) text->str, text->len);
+  yaml_parser_set_input_string (parser, (const unsigned char *) text, strlen (text));
 }
 
 static bool
@@ -73,13 +41,25 @@ fail_syntax (const yaml_parser_t *parser, const char *path, GError **error)
                           parser->problem, context);
 }
 
+/* libyaml compares each directive with all before it, and only then reports any. */
+static bool
+check_directives (const char *text, const char *path, GError **error)
+{
+  int count = 0;
+  for (const char *c = strstr (text, "%TAG"); c != NULL; c = strstr (c + 1, "%TAG"))
+    if (++count > MAX_DIRECTIVES)
+      return pel_format_fail (error, path, 0, _ ("The file exceeds the limit of %d directives."),
+                              MAX_DIRECTIVES);
+  return true;
+}
+
 /* Runs before the document is built, whose cost grows faster than its depth and its anchors. */
 static bool
-check_limits (const GString *text, const char *path, GError **error)
+check_limits (const char *text, const char *path, GError **error)
 {
   g_auto (yaml_parser_t) parser;
   start_parser (&parser, text);
-  int depth = 0, anchors = 0, documents = 0;
+  int depth = 0, anchors = 0, aliases = 0, values = 0, documents = 0;
   for (yaml_event_type_t type = YAML_NO_EVENT; type != YAML_STREAM_END_EVENT;) {
     yaml_event_t event;
     if (!yaml_parser_parse (&parser, &event))
@@ -92,6 +72,8 @@ check_limits (const GString *text, const char *path, GError **error)
                || (is_list && event.data.sequence_start.anchor != NULL)
                || (type == YAML_SCALAR_EVENT && event.data.scalar.anchor != NULL);
     yaml_event_delete (&event);
+    aliases += type == YAML_ALIAS_EVENT;
+    values += is_map || is_list || type == YAML_SCALAR_EVENT;
     documents += depth == 0 && (is_map || is_list);
     depth += is_map || is_list;
     depth -= type == YAML_MAPPING_END_EVENT || type == YAML_SEQUENCE_END_EVENT;
@@ -99,6 +81,10 @@ check_limits (const GString *text, const char *path, GError **error)
       return pel_format_fail (error, path, line,
                               _ ("The file exceeds the limit of %d levels or %d anchors."),
                               PEL_MAX_YAML_DEPTH, PEL_MAX_YAML_ANCHORS);
+    if (aliases > PEL_MAX_YAML_ALIASES || values > PEL_MAX_YAML_VALUES)
+      return pel_format_fail (error, path, line,
+                              _ ("The file exceeds the limit of %d aliases or %d values."),
+                              PEL_MAX_YAML_ALIASES, PEL_MAX_YAML_VALUES);
     if (documents > 1)
       return pel_format_fail (error, path, line,
                               _ ("A second document starts here. Remove the “---” above it."));
@@ -106,19 +92,20 @@ check_limits (const GString *text, const char *path, GError **error)
   return true;
 }
 
-static PelYamlFile *
-parse (const GString *text, const char *path, GError **error)
+PelYamlFile *
+pel_yaml_file_parse (const char *text, const char *name, GError **error)
 {
-  if (!check_limits (text, path, error))
+  if (!pel_yaml_check_size (strlen (text), name, error) || !check_directives (text, name, error)
+      || !check_limits (text, name, error))
     return NULL;
   g_auto (yaml_parser_t) parser;
   start_parser (&parser, text);
   g_autofree PelYamlFile *file = g_new0 (PelYamlFile, 1);
   if (!yaml_parser_load (&parser, &file->document)) {
-    fail_syntax (&parser, path, error);
+    fail_syntax (&parser, name, error);
     return NULL;
   }
-  file->path = g_strdup (path);
+  file->path = g_strdup (name);
   file->root = 1;
   return g_steal_pointer (&file);
 }
@@ -126,15 +113,8 @@ parse (const GString *text, const char *path, GError **error)
 PelYamlFile *
 pel_yaml_file_load (const char *path, GError **error)
 {
-  g_autoptr (GString) text = read_text (path, error);
-  return text != NULL ? parse (text, path, error) : NULL;
-}
-
-PelYamlFile *
-pel_yaml_file_parse (const char *text, const char *name, GError **error)
-{
-  g_autoptr (GString) copy = g_string_new (text);
-  return check_size (copy, name, error) ? parse (copy, name, error) : NULL;
+  g_autoptr (GString) text = pel_yaml_read_text (path, error);
+  return text != NULL ? pel_yaml_file_parse (text->str, path, error) : NULL;
 }
 
 void
@@ -222,10 +202,24 @@ pel_yaml_get (PelYaml map, const char *key)
   return (PelYaml){ map.file, NULL, key, map.line };
 }
 
+bool
+pel_yaml_has (PelYaml map, const char *key)
+{
+  return pel_yaml_get (map, key).node != NULL;
+}
+
+PelYaml
+pel_yaml_matrix (PelYaml yaml)
+{
+  if (pel_yaml_has (yaml, "data"))
+    yaml.node = pel_yaml_get (yaml, "data").node;
+  return yaml;
+}
+
 static bool
 check_key (PelYaml entry, const char *const *keys, GError **error)
 {
-  g_autofree char *lower = g_ascii_strdown (entry.key, -1);
+  g_autofree char *lower = g_ascii_strdown (entry.key, (gssize) strnlen (entry.key, 100));
   if (g_strv_contains (keys, lower))
     return true;
   g_autofree char *valid = g_strjoinv (", ", (char **) keys);
@@ -288,32 +282,6 @@ pel_yaml_number (PelYaml yaml, double *value, GError **error)
          && (pel_text_to_double (text, value)
              || pel_yaml_fail (yaml, error, _ ("“%s” has “%.40s”, which is not a finite number."),
                                yaml.key, text));
-}
-
-bool
-pel_yaml_numbers (PelYaml yaml, int least, int most, double *values, GError **error)
-{
-  if (!require (yaml, error))
-    return false;
-  memset (values, 0, most * sizeof *values);
-  int count = 0;
-  for (int i = 0; is_list (yaml) && i < pel_yaml_count (yaml) && count <= most; i++) {
-    const PelYaml item = pel_yaml_at (yaml, i);
-    const int length = is_list (item) ? pel_yaml_count (item) : 1;
-    for (int j = 0; j < length; j++, count++)
-      if (count < most
-          && !pel_yaml_number (is_list (item) ? pel_yaml_at (item, j) : item, &values[count],
-                               error))
-        return false;
-  }
-  if (is_list (yaml) && count >= least && count <= most)
-    return true;
-  g_autofree char *wanted =
-      least == most ? g_strdup_printf ("%d", most) : g_strdup_printf (_ ("%d to %d"), least, most);
-  return pel_yaml_fail (yaml, error,
-                        _ ("“%s” needs %s numbers in brackets, with decimal points and separated "
-                           "by commas."),
-                        yaml.key, wanted);
 }
 
 /* Overriding. Nodes are named by index, because adding one moves them all. */

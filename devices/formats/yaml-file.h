@@ -5,9 +5,14 @@
 
 #include <yaml.h>
 
-#define PEL_MAX_YAML_BYTES (1 << 20)
+#define PEL_MAX_YAML_BYTES (4 << 20)
 #define PEL_MAX_YAML_DEPTH 32
 #define PEL_MAX_YAML_ANCHORS 256
+#define PEL_MAX_YAML_ALIASES 4096
+#define PEL_MAX_YAML_VALUES 250000
+
+/* A NULL-terminated list of keys. */
+#define PEL_KEYS(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
 typedef struct PelYamlFile PelYamlFile;
 
@@ -20,7 +25,12 @@ typedef struct {
   int64_t line;
 } PelYaml;
 
-/* Accepts OpenCV's "%YAML:1.0" first line. Aliases are shared, never expanded. */
+/* The file as UTF-8 that libyaml takes: without OpenCV's "%YAML:1.0", with spaces for the tabs that
+ * indent, and with a title made a comment. */
+GString *pel_yaml_read_text (const char *path, GError **error);
+bool pel_yaml_check_size (size_t length, const char *path, GError **error);
+
+/* Parses that text. Aliases are shared, never expanded. */
 PelYamlFile *pel_yaml_file_load (const char *path, GError **error);
 /* The same from UTF-8 text. `name` is for messages. */
 PelYamlFile *pel_yaml_file_parse (const char *text, const char *name, GError **error);
@@ -38,6 +48,9 @@ int pel_yaml_count (PelYaml yaml);
 PelYaml pel_yaml_at (PelYaml yaml, int index);
 /* Ignores letter case. */
 PelYaml pel_yaml_get (PelYaml map, const char *key);
+bool pel_yaml_has (PelYaml map, const char *key);
+/* The numbers of a matrix: its `data` if it is a map, as OpenCV and ROS write one; else itself. */
+PelYaml pel_yaml_matrix (PelYaml yaml);
 
 /* Passes for an absent map. Refuses repeated keys, and, unless `keys` is NULL, those outside that
  * NULL-terminated list, naming the nearest. */
@@ -47,7 +60,8 @@ bool pel_yaml_check_either (PelYaml map, const char *one, const char *other, GEr
 /* These three refuse an absent value. */
 const char *pel_yaml_text (PelYaml yaml, GError **error);
 bool pel_yaml_number (PelYaml yaml, double *value, GError **error);
-/* From `least` to `most` numbers, as a list or a list of rows. The rest of `values` is zeroed. */
+/* From `least` to `most` numbers, as a list or a list of rows. The rest of `values` is zeroed.
+ * Where semicolons part the numbers, commas are decimal. */
 bool pel_yaml_numbers (PelYaml yaml, int least, int most, double *values, GError **error);
 
 const char *pel_yaml_path (PelYaml yaml);

@@ -58,19 +58,6 @@ read_imu (const char *root, PelSourceInfo *info, PelPose *T_vehicle_from_imu, GE
 }
 
 static bool
-check_projection (PelYaml model, GError **error)
-{
-  const char *name = model.node == NULL ? "pinhole" : pel_yaml_text (model, error);
-  return name != NULL
-         && (g_ascii_strcasecmp (name, "pinhole") == 0
-             || pel_yaml_fail (
-                 model, error,
-                 _ ("The camera model “%.40s” is not supported. Calibrate as pinhole, "
-                    "with radial-tangential or equidistant distortion."),
-                 name));
-}
-
-static bool
 read_camera (const char *root, PelSourceInfo *info, PelPose T_vehicle_from_imu, GError **error)
 {
   info->calibration.T_body_from_cam = pel_pose_identity ();
@@ -80,16 +67,8 @@ read_camera (const char *root, PelSourceInfo *info, PelPose T_vehicle_from_imu, 
   if (file == NULL)
     return true;
   const PelYaml sensor = pel_yaml_root (file), resolution = pel_yaml_get (sensor, "resolution");
-  PelYaml coefficients = pel_yaml_get (sensor, "distortion_coeffs");
-  if (coefficients.node == NULL)
-    coefficients = pel_yaml_get (sensor, "distortion_coefficients");
-  PelCamera *camera = &info->calibration.camera;
   PelPose T_vehicle_from_cam;
-  if (!check_projection (pel_yaml_get (sensor, "camera_model"), error)
-      || !pel_yaml_resolution (resolution, camera, error)
-      || !pel_yaml_intrinsics (pel_yaml_get (sensor, "intrinsics"), camera, error)
-      || !pel_yaml_distortion (pel_yaml_get (sensor, "distortion_model"), coefficients, camera,
-                               error)
+  if (!pel_yaml_sensor_lens (sensor, &info->calibration.camera, error)
       || !pel_yaml_transform (pel_yaml_get (sensor, "T_BS"), &T_vehicle_from_cam, error))
     return false;
   info->calibration.T_body_from_cam =

@@ -4,7 +4,6 @@
 #include "devices/formats/yaml-file.h"
 #include "estimator/math/vec.h"
 
-#define PEL_KEYS(...) ((const char *const[]){ __VA_ARGS__, NULL })
 /* No length, speed or angle in a scenario is larger. */
 #define PEL_KEY_LIMIT 1e6
 

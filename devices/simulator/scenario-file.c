@@ -1,6 +1,5 @@
 #include "devices/simulator/scenario-file.h"
 
-#include "devices/formats/text-reader.h"
 #include "devices/simulator/draws.h"
 #include "devices/simulator/keys.h"
 #include "devices/simulator/motion.h"
@@ -41,34 +40,16 @@ pel_scenario_file_names (void)
   return names;
 }
 
-static GString *
-read_text (const char *path, GError **error)
-{
-  g_autoptr (PelTextReader) reader = pel_text_reader_open (path, error);
-  if (reader == NULL)
-    return NULL;
-  g_autoptr (GString) text = g_string_new (NULL);
-  GError *failure = NULL;
-  /* The parser refuses a text that is too long. */
-  for (char *line;
-       text->len <= PEL_MAX_YAML_BYTES && (line = pel_text_reader_next (reader, &failure)) != NULL;)
-    g_string_append_printf (text, "%s\n", g_strchomp (line));
-  if (failure == NULL)
-    return g_steal_pointer (&text);
-  g_propagate_error (error, failure);
-  return NULL;
-}
-
 /* By the text, so that a scenario with a syntax error is reported as that. */
 bool
 pel_scenario_file_matches (const char *path)
 {
   if (!g_file_test (path, G_FILE_TEST_IS_REGULAR))
     return false;
-  g_autoptr (GString) text = read_text (path, NULL);
+  g_autoptr (GString) text = pel_yaml_read_text (path, NULL);
   return text != NULL
-         && (g_str_has_prefix (text->str, "scenario:")
-             || strstr (text->str, "\nscenario:") != NULL);
+         && g_regex_match_simple ("^[\"']?scenario[\"']? *:", text->str,
+                                  G_REGEX_RAW | G_REGEX_CASELESS | G_REGEX_MULTILINE, 0);
 }
 
 /* Variants */
@@ -223,7 +204,7 @@ pel_scenario_file_load (const char *location, GError **error)
   /* A folder of results often has the experiment's name. */
   if (strpbrk (location, "/.") == NULL && !g_file_test (location, G_FILE_TEST_IS_REGULAR))
     return load_built_in (location, error);
-  g_autoptr (GString) text = read_text (location, error);
+  g_autoptr (GString) text = pel_yaml_read_text (location, error);
   return text != NULL ? pel_scenario_file_parse (text->str, location, error) : NULL;
 }
 

@@ -1,0 +1,77 @@
+/* A YAML file's text, with what people type and libyaml refuses put right. Lines keep their
+ * numbers. */
+#include "devices/formats/text-reader.h"
+#include "devices/formats/yaml-file.h"
+
+#include <glib/gi18n-lib.h>
+#include <string.h>
+
+#define TAB_WIDTH 8
+
+bool
+pel_yaml_check_size (size_t length, const char *path, GError **error)
+{
+  return length <= PEL_MAX_YAML_BYTES
+         || pel_format_fail (error, path, 0,
+                             _ ("The file is larger than %d MiB, the limit for YAML."),
+                             PEL_MAX_YAML_BYTES >> 20);
+}
+
+static void
+append_line (GString *text, char *line)
+{
+  /* OpenCV's directive is not YAML. */
+  if (g_ascii_strncasecmp (g_strchomp (line), "%YAML", 5) == 0)
+    *line = '\0';
+  for (int column = 0; *line == ' ' || *line == '\t'; line++)
+    do
+      g_string_append_c (text, ' ');
+    while (++column % TAB_WIDTH != 0 && *line == '\t');
+  g_string_append (text, line);
+  g_string_append_c (text, '\n');
+}
+
+/* The first line from here that is neither blank nor a comment. */
+static char *
+skip_to_content (char *line)
+{
+  while (*line != '\0' && strchr ("#\n", line[strspn (line, " ")]) != NULL)
+    line = strchr (line, '\n') + 1;
+  return line;
+}
+
+/* Plain words above the first key become a comment. Above an indented line they are rather a key
+ * that lacks its colon. */
+static void
+hide_title (GString *text)
+{
+  char *title = skip_to_content (text->str);
+  if (!g_unichar_isalpha (g_utf8_get_char (title)) || title[strcspn (title, ":\n")] == ':')
+    return;
+  const char *next = skip_to_content (strchr (title, '\n') + 1);
+  if (g_ascii_isalpha (*next) && next[strcspn (next, ":\n")] == ':')
+    g_string_insert_c (text, title - text->str, '#');
+}
+
+GString *
+pel_yaml_read_text (const char *path, GError **error)
+{
+  g_autoptr (PelTextReader) reader = pel_text_reader_open (path, error);
+  if (reader == NULL)
+    return NULL;
+  g_autoptr (GString) text = g_string_new (NULL);
+  GError *failure = NULL;
+  size_t length = 0;
+  for (char *line; (line = pel_text_reader_next (reader, &failure)) != NULL;) {
+    length += strlen (line) + 1;
+    append_line (text, line);
+    if (!pel_yaml_check_size (MAX (length, text->len), path, error))
+      return NULL;
+  }
+  if (failure != NULL) {
+    g_propagate_error (error, failure);
+    return NULL;
+  }
+  hide_title (text);
+  return g_steal_pointer (&text);
+}
