@@ -15,9 +15,18 @@ pel_source_seek (PelSource *source, int64_t time_ns, GError **error)
   return source->class->seek (source, time_ns, error);
 }
 
+PelSource *
+pel_source_ref (PelSource *source)
+{
+  atomic_fetch_add (&source->extra_references, 1);
+  return source;
+}
+
 void
 pel_source_free (PelSource *source)
 {
+  if (atomic_fetch_sub (&source->extra_references, 1) > 0)
+    return;
   source->class->finalize (source);
   g_free (source->info.name);
   g_free (source->info.format);

@@ -7,6 +7,7 @@
 #include "estimator/settings.h"
 
 #include <gio/gio.h>
+#include <stdatomic.h>
 
 typedef struct PelSource PelSource;
 
@@ -75,6 +76,7 @@ typedef struct {
 struct PelSource {
   const PelSourceClass *class;
   PelSourceInfo info;
+  atomic_int extra_references;
   bool with_shed_frames; /* set it to be given these too, which frame_count does not count */
 };
 
@@ -87,6 +89,8 @@ PelSource *pel_source_open_recording (const char *location, GError **error);
 PelRead pel_source_read (PelSource *source, PelSample *sample, GCancellable *cancellable,
                          GError **error);
 bool pel_source_seek (PelSource *source, int64_t time_ns, GError **error);
+/* Keeps its `info` valid for another thread, until that too has called pel_source_free. */
+PelSource *pel_source_ref (PelSource *source);
 void pel_source_free (PelSource *source);
 
 bool pel_source_info_is_shed (const PelSourceInfo *info, int64_t frame_ns);

@@ -21,6 +21,24 @@ pel_snapshot_new (int corner_count, int landmark_count)
 }
 
 PelSnapshot *
+pel_snapshot_derive (const PelSnapshot *head, int corner_count, int landmark_count)
+{
+  PelSnapshot *snapshot = pel_snapshot_new (corner_count, landmark_count);
+  PelSnapshot derived = *head;
+  derived.image = NULL;
+  derived.corner_count = corner_count;
+  derived.corners = snapshot->corners;
+  derived.now.state.landmark_count = landmark_count;
+  derived.landmarks = snapshot->landmarks;
+  pel_series_ref (derived.history);
+  pel_series_ref (derived.retired);
+  if (derived.incidents != NULL)
+    pel_series_ref (derived.incidents);
+  *snapshot = derived;
+  return snapshot;
+}
+
+PelSnapshot *
 pel_snapshot_ref (PelSnapshot *snapshot)
 {
   atomic_fetch_add (&((Counted *) snapshot)->references, 1);

@@ -44,6 +44,8 @@ typedef struct {
 /* Zeroed, with room for the arrays. It releases `image` and the series when its last reference
  * goes. */
 PelSnapshot *pel_snapshot_new (int corner_count, int landmark_count);
+/* The same, with what `head` says of the whole run, and its `now` and calibration. */
+PelSnapshot *pel_snapshot_derive (const PelSnapshot *head, int corner_count, int landmark_count);
 PelSnapshot *pel_snapshot_ref (PelSnapshot *snapshot);
 void pel_snapshot_unref (PelSnapshot *snapshot);
 

@@ -175,8 +175,9 @@ prepare (Run *run, const char *location, const Request *request, GError **error)
 
   pel_cli_catch_interrupts ();
   if (info->is_live)
-    run->live = pel_live_run_new (run->source, &run->setup,
-                                  (PelHistoryLimits){ HISTORY.frames, PEL_LIVE_HISTORY.landmarks });
+    run->live = pel_live_run_new (
+        run->source, &run->setup,
+        (PelHistoryLimits){ .frames = HISTORY.frames, .landmarks = PEL_LIVE_HISTORY.landmarks });
   else
     run->pipeline = pel_pipeline_new (info, &run->setup, HISTORY);
   return options.out == NULL || (run->results = pel_results_open (options.out, error)) != NULL;

@@ -234,8 +234,9 @@ finish (Run *run)
 static bool
 fly (Run *run, PelSource *source, const PelSetup *setup, const atomic_bool *stop)
 {
-  g_autoptr (PelPipeline) pipeline =
-      pel_pipeline_new (&source->info, setup, (PelHistoryLimits){ HISTORY_LENGTH, HISTORY_LENGTH });
+  g_autoptr (PelPipeline) pipeline = pel_pipeline_new (
+      &source->info, setup,
+      (PelHistoryLimits){ .frames = HISTORY_LENGTH, .landmarks = HISTORY_LENGTH });
   for (bool ended = false; !ended;) {
     if (atomic_load (stop))
       return false;

@@ -20,8 +20,6 @@ struct PelFeeder {
 
   /* The consumer's own. */
   bool past_until, ended;
-  guint next_event;
-  const PelRig *recorded_rig;
 
   PelMonitor monitor; /* guards the rest */
   Item queue[QUEUE_ITEMS];
@@ -94,7 +92,6 @@ pel_feeder_new (PelSource *source, int64_t from_ns, int64_t until_ns)
 {
   PelFeeder *feeder = g_new0 (PelFeeder, 1);
   feeder->source = source;
-  feeder->recorded_rig = source->info.rig;
   feeder->from_ns = from_ns;
   feeder->until_ns = until_ns;
   feeder->cancellable = g_cancellable_new ();
@@ -133,45 +130,11 @@ deliver (PelFeeder *feeder, PelPipeline *pipeline, Item *item)
   pel_sample_clear (&item->sample);
 }
 
-/* One at a time, as in the live run: after each, the frame may need more of the IMU. */
-static bool
-repeat_event (PelFeeder *feeder, PelPipeline *pipeline, int64_t frame_ns)
-{
-  const GArray *events = feeder->source->info.events;
-  if (events == NULL || feeder->next_event == events->len)
-    return false;
-  const PelEvent *event = &g_array_index (events, PelEvent, feeder->next_event);
-  if (event->frame_ns > frame_ns)
-    return false;
-  feeder->next_event++;
-  if (event->rig != NULL)
-    feeder->recorded_rig = event->rig;
-  PelSetup setup = *pel_pipeline_setup (pipeline);
-  pel_setup_follow (&setup, event->rig);
-  pel_pipeline_change (pipeline, &setup, event->kind == PEL_EVENT_RESET);
-  return true;
-}
-
-static bool
-has_frame (PelFeeder *feeder, PelPipeline *pipeline, int64_t *frame_ns)
-{
-  while (pel_pipeline_is_ready (pipeline, frame_ns))
-    if (!repeat_event (feeder, pipeline, *frame_ns))
-      return true;
-  return false;
-}
-
-const PelRig *
-pel_feeder_recorded_rig (const PelFeeder *feeder)
-{
-  return feeder->recorded_rig;
-}
-
 PelFeed
 pel_feeder_feed (PelFeeder *feeder, PelPipeline *pipeline, int64_t *frame_ns, GError **error)
 {
   const int64_t deadline_us = g_get_monotonic_time () + PATIENCE_US;
-  while (!has_frame (feeder, pipeline, frame_ns)) {
+  while (!pel_pipeline_is_ready (pipeline, frame_ns)) {
     if (feeder->ended || (feeder->past_until && !pel_pipeline_holds_frames (pipeline)))
       return PEL_FEED_END;
     Item item;

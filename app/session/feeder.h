@@ -1,5 +1,4 @@
-/* Feeds a pipeline from a source, which it reads and decodes a little ahead on its own thread. It
- * also repeats the changes that a recording holds, except where the setup has the user's own. */
+/* Feeds a pipeline from a source, which it reads and decodes a little ahead on its own thread. */
 #pragma once
 
 #include "app/session/pipeline.h"
@@ -23,7 +22,5 @@ void pel_feeder_free (PelFeeder *feeder);
  * PEL_FEED_FAILED. */
 PelFeed pel_feeder_feed (PelFeeder *feeder, PelPipeline *pipeline, int64_t *frame_ns,
                          GError **error);
-/* The recorded rig that holds at this point; NULL for a source without one. */
-const PelRig *pel_feeder_recorded_rig (const PelFeeder *feeder);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelFeeder, pel_feeder_free)

@@ -1,13 +1,10 @@
 #include "app/session/live-run.h"
 
 #define PATIENCE_US 50000
-/* Truth is only ever compared with the frame in hand. */
-#define TRUTH_KEPT_NS (10 * PEL_NS_PER_S)
 
 struct PelLiveRun {
   PelSource *source;
   PelHistoryLimits limits;
-  PelTruth *truth;
   PelPipeline *pipeline;
   GArray *arrivals_us; /* of the frames that the pipeline holds */
   PelRecorder *recorder;
@@ -24,9 +21,7 @@ struct PelLiveRun {
 static void
 begin (PelLiveRun *run, const PelSetup *setup)
 {
-  PelSourceInfo info = run->source->info;
-  info.truth = run->truth;
-  run->pipeline = pel_pipeline_new (&info, setup, run->limits);
+  run->pipeline = pel_pipeline_new (&run->source->info, setup, run->limits);
   run->changed = run->reset = false;
   g_array_set_size (run->arrivals_us, 0);
 }
@@ -37,7 +32,6 @@ pel_live_run_new (PelSource *source, const PelSetup *setup, PelHistoryLimits lim
   PelLiveRun *run = g_new0 (PelLiveRun, 1);
   run->source = source;
   run->limits = limits;
-  run->truth = pel_truth_new ();
   run->arrivals_us = g_array_new (false, false, sizeof (int64_t));
   begin (run, setup);
   return run;
@@ -47,7 +41,6 @@ void
 pel_live_run_free (PelLiveRun *run)
 {
   pel_pipeline_free (run->pipeline);
-  pel_truth_free (run->truth);
   g_array_unref (run->arrivals_us);
   g_free (run);
 }
@@ -81,8 +74,7 @@ consume (PelLiveRun *run, const PelArrival *arrival)
     pel_record_arrival (run->recorder, arrival);
 
   if (arrival->is_truth) {
-    pel_truth_append (run->truth, sample->time_ns, sample->T_world_from_body);
-    pel_truth_forget (run->truth, sample->time_ns - TRUTH_KEPT_NS);
+    pel_tape_add_truth (pel_pipeline_tape (run->pipeline), sample);
   } else if (!arrival->is_shed) {
     if (run->observer != NULL)
       run->observer (sample, run->observer_data);

@@ -257,16 +257,6 @@ pel_session_set_settings (PelSession *session, const PelSettings *settings)
   session->settings_changed = true;
 }
 
-/* Whether a run would begin alike with either. */
-static bool
-same_priors (const PelPriors *a, const PelPriors *b)
-{
-  g_autoptr (GString) a_text = g_string_new (NULL), b_text = g_string_new (NULL);
-  pel_rig_priors_write (a_text, a, NULL);
-  pel_rig_priors_write (b_text, b, NULL);
-  return g_string_equal (a_text, b_text);
-}
-
 bool
 pel_session_set_priors (PelSession *session, const PelPriors *priors, GError **error)
 {
@@ -282,16 +272,6 @@ pel_session_set_priors (PelSession *session, const PelPriors *priors, GError **e
   return true;
 }
 
-static bool
-same_calibration (const PelCalibration *a, const PelCalibration *b)
-{
-  /* From fx on there are only doubles, and so no padding. */
-  const size_t start = offsetof (PelCalibration, camera.fx_px);
-  return a->camera.lens == b->camera.lens && a->camera.width_px == b->camera.width_px
-         && a->camera.height_px == b->camera.height_px
-         && memcmp ((const char *) a + start, (const char *) b + start, sizeof *a - start) == 0;
-}
-
 bool
 pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error)
 {
@@ -303,9 +283,8 @@ pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error)
     return false;
   session->setup.own_method = old.own_method || rig->method != NULL;
   session->settings_changed = true;
-  if (session->setup.method != old.method
-      || !same_priors (&session->setup.settings.priors, &old.settings.priors)
-      || !same_calibration (&session->setup.settings.calibration, &old.settings.calibration))
+  if (session->setup.method != old.method || !pel_setup_same_priors (&session->setup, &old)
+      || !pel_setup_same_calibration (&session->setup, &old))
     pel_session_restart (session, session->from_ns);
   pel_session_changed (session);
   return true;

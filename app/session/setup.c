@@ -2,8 +2,10 @@
 
 #include "devices/formats/error.h"
 #include "devices/formats/rig-layers.h"
+#include "devices/formats/rig-priors.h"
 
 #include <glib/gi18n-lib.h>
+#include <string.h>
 
 #define GEOMETRY (PEL_RIG_LENS | PEL_RIG_MOUNTING)
 #define STAND_IN_WIDTH_PX 640
@@ -214,6 +216,66 @@ pel_setup_follow (PelSetup *setup, const PelRig *recorded)
   setup->parts = setup->source_parts | recorded->parts | setup->own_parts;
   if (!setup->own_method && recorded->method != NULL)
     setup->method = recorded->method;
+}
+
+bool
+pel_setup_same_calibration (const PelSetup *a, const PelSetup *b)
+{
+  const PelCalibration *one = &a->settings.calibration, *other = &b->settings.calibration;
+  /* From fx on there are only doubles, and so no padding. */
+  const size_t start = offsetof (PelCalibration, camera.fx_px);
+  return a->parts == b->parts && one->camera.lens == other->camera.lens
+         && one->camera.width_px == other->camera.width_px
+         && one->camera.height_px == other->camera.height_px
+         && memcmp ((const char *) one + start, (const char *) other + start, sizeof *one - start)
+                == 0;
+}
+
+bool
+pel_setup_same_priors (const PelSetup *a, const PelSetup *b)
+{
+  g_autoptr (GString) a_text = g_string_new (NULL), b_text = g_string_new (NULL);
+  pel_rig_priors_write (a_text, &a->settings.priors, NULL);
+  pel_rig_priors_write (b_text, &b->settings.priors, NULL);
+  return g_string_equal (a_text, b_text);
+}
+
+static bool
+has_changes (const PelSourceInfo *info)
+{
+  return info->events != NULL && info->events->len > 0;
+}
+
+/* Where a recording changes things, it also matters what the user has taken out of its hands. */
+static bool
+same_params (const PelSetup *a, const PelSetup *b, const PelSourceInfo *info, bool front_end_only)
+{
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if ((!front_end_only || pel_param_info (id)->affects_front_end)
+        && (a->settings.is_set[id] != b->settings.is_set[id]
+            || (a->settings.is_set[id] && a->settings.value[id] != b->settings.value[id])
+            || (has_changes (info) && a->own_params[id] != b->own_params[id])))
+      return false;
+  return true;
+}
+
+bool
+pel_setup_same_tracks (const PelSetup *a, const PelSetup *b, const PelSourceInfo *info)
+{
+  /* A recorded change of method starts the front end afresh. */
+  if (has_changes (info)
+      && (a->method != b->method || a->own_method != b->own_method || a->own_parts != b->own_parts))
+    return false;
+  return same_params (a, b, info, true) && pel_setup_same_calibration (a, b)
+         && pel_setup_lack (a, info->inputs, 0, 0, NULL)
+                == pel_setup_lack (b, info->inputs, 0, 0, NULL);
+}
+
+bool
+pel_setup_same (const PelSetup *a, const PelSetup *b, const PelSourceInfo *info)
+{
+  return a->method == b->method && same_params (a, b, info, false)
+         && pel_setup_same_tracks (a, b, info) && pel_setup_same_priors (a, b);
 }
 
 PelRig *

@@ -36,6 +36,14 @@ void pel_setup_override (PelSetup *setup, const PelRig *rig);
 void pel_setup_tune (PelSetup *setup, const PelSettings *settings);
 /* Takes from a recorded rig, which may be NULL, all that is not the user's own. */
 void pel_setup_follow (PelSetup *setup, const PelRig *recorded);
+/* Whether the front end gives the same with either on this source, so that a tape made with one
+ * suits the other. */
+bool pel_setup_same_tracks (const PelSetup *a, const PelSetup *b, const PelSourceInfo *info);
+/* Whether an estimator would begin with the same knowledge. */
+bool pel_setup_same_priors (const PelSetup *a, const PelSetup *b);
+bool pel_setup_same_calibration (const PelSetup *a, const PelSetup *b);
+/* Whether the two give the same estimate. */
+bool pel_setup_same (const PelSetup *a, const PelSetup *b, const PelSourceInfo *info);
 /* A new rig, without devices, that states what is known. */
 PelRig *pel_setup_to_rig (const PelSetup *setup);
 

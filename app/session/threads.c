@@ -1,5 +1,25 @@
 #include "app/session/threads.h"
 
+#include <sys/resource.h>
+#include <time.h>
+#include <unistd.h>
+
+#define NICENESS 10
+
+double
+pel_thread_cpu_s (void)
+{
+  struct timespec now;
+  clock_gettime (CLOCK_THREAD_CPUTIME_ID, &now);
+  return (double) now.tv_sec + 1e-9 * (double) now.tv_nsec;
+}
+
+void
+pel_thread_be_nice (void)
+{
+  setpriority (PRIO_PROCESS, (id_t) gettid (), NICENESS); /* on Linux, a thread has its own */
+}
+
 static gboolean
 dispatch_bell (GSource *bell, GSourceFunc callback, void *data)
 {

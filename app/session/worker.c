@@ -115,8 +115,8 @@ fetch_frame (Worker *worker)
   if (session->restart)
     return;
 
-  if (worker->recorded_rig != pel_feeder_recorded_rig (worker->feeder)) {
-    worker->recorded_rig = pel_feeder_recorded_rig (worker->feeder);
+  if (worker->recorded_rig != pel_pipeline_recorded_rig (worker->pipeline)) {
+    worker->recorded_rig = pel_pipeline_recorded_rig (worker->pipeline);
     follow (session, worker->recorded_rig);
   }
   worker->has_frame = feed == PEL_FEED_FRAME;

@@ -232,7 +232,10 @@ test_replay_with_reset_and_another_estimator (void)
   pel_session_reset (bench.session);
   play (&bench, 40, false);
   g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (bench.session);
-  g_assert_cmpuint (pel_series_count (snapshot->history), <=, 40);
+  g_assert_cmpuint (pel_series_count (snapshot->history), ==, status.frames);
+  g_assert_cmpuint (pel_series_count (snapshot->incidents), ==, 1);
+  const PelIncident *reset = pel_series_at (snapshot->incidents, 0);
+  g_assert_cmpint (reset->kind, ==, PEL_INCIDENT_RESET);
   g_assert_cmpint (snapshot->now.state.segment, ==, 1);
   const PelSessionStatus live = stop_and_save (&bench);
   assert_replays_exactly (&live);
