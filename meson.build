@@ -7,6 +7,7 @@ project('pelorus', 'c',
 
 cc = meson.get_compiler('c')
 application_id = 'org.pelorus.Pelorus'
+release_date = '2026-12-19' # of this version, for AppStream and the man pages
 
 add_project_arguments(
   '-D_GNU_SOURCE',
@@ -50,9 +51,12 @@ if get_option('gui')
       '-DADW_VERSION_MAX_ALLOWED=ADW_VERSION_1_2',
     ],
   )
-  subdir('data')
   subdir('ui')
   subdir('widgets')
 endif
 subdir('app')
-subdir('tests')
+subdir('po')
+subdir('data')
+if get_option('tests')
+  subdir('tests')
+endif

@@ -48,6 +48,10 @@
       <default>""</default>
       <summary>The rig that was last connected, as the text of a rig file</summary>
     </key>
+    <key name="last-rig-file" type="ay">
+      <default>b""</default>
+      <summary>The rig or calibration file that was last loaded or saved</summary>
+    </key>
     <key name="recording-folder" type="ay">
       <default>b""</default>
       <summary>Where recordings go; empty for a folder among the user's documents</summary>

@@ -38,11 +38,14 @@ report_findings (const PelFindings *findings, PelReport *report)
   bool has_fix = false;
   for (PelCheckId id = 0; id < PEL_CHECK_COUNT; id++) {
     const PelFinding *finding = &findings->checks[id];
-    const char *verdicts[] = { _ ("sound"), _ ("cannot tell. "), _ ("FAULT. ") };
-    pel_report_line (report, pel_check_key (id), "%s%s", verdicts[finding->verdict],
-                     finding->message);
-    if (finding->verdict == PEL_VERDICT_SOUND)
+    if (finding->verdict == PEL_VERDICT_SOUND) {
+      pel_report_line (report, pel_check_key (id), "%s", _ ("sound"));
       continue;
+    }
+    pel_report_line (report, pel_check_key (id),
+                     finding->verdict == PEL_VERDICT_FAULT ? _ ("FAULT. %s")
+                                                           : _ ("cannot tell. %s"),
+                     finding->message);
     JsonObject *object = json_object_new ();
     json_object_set_string_member (object, "id", pel_check_key (id));
     json_object_set_string_member (object, "message", finding->message);

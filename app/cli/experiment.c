@@ -16,11 +16,11 @@ static const GOptionEntry entries[] = {
   { "list", 0, 0, G_OPTION_ARG_NONE, &options.list, N_("List the built-in experiments"), NULL },
   { "runs", 0, 0, G_OPTION_ARG_STRING, &options.runs, N_("Run each variant this often"), "N" },
   { "seed", 0, 0, G_OPTION_ARG_STRING, &options.seed, N_("Use this seed, not the file's"), "S" },
-  { "variant", 0, 0, G_OPTION_ARG_FILENAME, &options.variant, N_("Run only this variant"), "NAME" },
+  { "variant", 0, 0, G_OPTION_ARG_FILENAME, &options.variant, N_("Run only this variant"), N_("NAME") },
   { "threads", 0, 0, G_OPTION_ARG_STRING, &options.threads, N_("Use this many, not all cores"), "N" },
   { "shard", 0, 0, G_OPTION_ARG_STRING, &options.shard, N_("Do part K of N, counting from 1"), "K/N" },
   { "merge", 0, 0, G_OPTION_ARG_NONE, &options.merge, N_("Join the shards in the folders given in place of NAME"), NULL },
-  { "out", 0, 0, G_OPTION_ARG_FILENAME, &options.out, N_("Write CSV files and SVG plots here"), "DIR" },
+  { "out", 0, 0, G_OPTION_ARG_FILENAME, &options.out, N_("Write CSV files and SVG plots here"), N_("DIR") },
   G_OPTION_ENTRY_NULL,
 };
 /* clang-format on */

@@ -1,15 +1,25 @@
 #include "app/cli/cli.h"
+#include "app/program/folders.h"
+#include "app/program/usage.h"
 #include "estimator/text.h"
 
 #include <errno.h>
 #include <glib/gi18n-lib.h>
-#include <locale.h>
 #include <stdio.h>
 
 static const PelCommand *const commands[] = {
   &pel_command_run,    &pel_command_record, &pel_command_experiment, &pel_command_convert,
   &pel_command_info,   &pel_command_serve,  &pel_command_devices,    &pel_command_calibrate,
   &pel_command_target, &pel_command_check,  &pel_command_allan,      &pel_command_params,
+};
+
+static gboolean wants_json, wants_help;
+
+static const GOptionEntry common_options[] = {
+  { "json", 0, 0, G_OPTION_ARG_NONE, &wants_json, N_ ("Print the result as one JSON object"),
+    NULL },
+  { "help", 'h', 0, G_OPTION_ARG_NONE, &wants_help, N_ ("Print this help"), NULL },
+  G_OPTION_ENTRY_NULL,
 };
 
 static void
@@ -52,11 +62,8 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
 {
   g_autofree char *program = g_strconcat ("pelorus-cli ", command->name, NULL);
   g_set_prgname (program);
-  gboolean json, help = false;
   g_auto (GStrv) operands = NULL;
-  const GOptionEntry common[] = {
-    { "json", 0, 0, G_OPTION_ARG_NONE, &json, _ ("Print the result as one JSON object"), NULL },
-    { "help", 'h', 0, G_OPTION_ARG_NONE, &help, _ ("Print this help"), NULL },
+  const GOptionEntry remaining[] = {
     { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &operands, NULL, NULL },
     G_OPTION_ENTRY_NULL,
   };
@@ -65,10 +72,11 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
   g_option_context_set_help_enabled (context, false);
   if (command->options != NULL)
     g_option_context_add_main_entries (context, command->options, GETTEXT_PACKAGE);
-  g_option_context_add_main_entries (context, common, NULL);
+  g_option_context_add_main_entries (context, common_options, GETTEXT_PACKAGE);
+  g_option_context_add_main_entries (context, remaining, NULL);
   if (!g_option_context_parse_strv (context, arguments, error))
     return false;
-  if (help) {
+  if (wants_help) {
     g_autofree char *text = g_option_context_get_help (context, true, NULL);
     g_string_append (report->text, text);
     return true;
@@ -96,6 +104,14 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
 static bool
 dispatch (char **argv, PelReport *report, GError **error)
 {
+  PelUsage usages[G_N_ELEMENTS (commands)];
+  for (size_t i = 0; i < G_N_ELEMENTS (commands); i++)
+    usages[i] = (PelUsage){ commands[i]->name, commands[i]->operand, commands[i]->summary,
+                            commands[i]->options };
+  const PelProgram program = { usages, G_N_ELEMENTS (usages), common_options };
+  if (pel_program_is_asked (argv))
+    return pel_program_answer (&program, argv, error);
+
   argv += g_strcmp0 (argv[0], "--json") == 0;
   if (g_strcmp0 (argv[0], "--version") == 0) {
     g_string_append (report->text, "pelorus-cli " PEL_VERSION "\n");
@@ -161,13 +177,14 @@ print_report (const PelReport *report, bool as_json)
 int
 main (int argc, char **argv)
 {
-  (void) setlocale (LC_ALL, "");
+  pel_program_set_locale ();
   g_set_prgname ("pelorus-cli");
   g_autoptr (JsonObject) json = json_object_new ();
   g_autoptr (GString) text = g_string_new (NULL);
   /* Looked for here, so that even wrong usage is answered in JSON. */
   const char *const *words = (const char *const *) argv;
-  const bool as_json = g_strv_contains (words, "--json") && !g_strv_contains (words, "--help");
+  const bool as_json = g_strv_contains (words, "--json") && !g_strv_contains (words, "--help")
+                       && !pel_program_is_asked (argv + (argc > 0));
   PelReport report = { json, text, as_json };
   json_object_set_array_member (json, "warnings", json_array_new ());
 

@@ -37,7 +37,7 @@ static const GOptionEntry entries[] = {
   { "baud", 0, 0, G_OPTION_ARG_INT, &options.baud,
     N_("The speed of that serial port"), "N" },
   { "video", 0, 0, G_OPTION_ARG_FILENAME, &options.video,
-    N_("The video's format: mjpeg or h264"), N_("FORMAT") },
+    N_("The video's format"), "mjpeg|h264" },
   { "video-port", 0, 0, G_OPTION_ARG_INT, &options.video_port,
     N_("Send the video to this loopback port instead of a free one"), "N" },
   { "cut-at", 0, 0, G_OPTION_ARG_FILENAME, &options.cut_at,
@@ -45,7 +45,7 @@ static const GOptionEntry entries[] = {
   { "cut-for", 0, 0, G_OPTION_ARG_FILENAME, &options.cut_for,
     N_("Keep it cut for this long; 2 by default"), "S" },
   { "cut-link", 0, 0, G_OPTION_ARG_FILENAME, &options.cut_link,
-    N_("What to cut: camera, imu or both, the default"), N_("LINK") },
+    N_("What to cut; both by default"), "camera|imu|both" },
   G_OPTION_ENTRY_NULL,
 };
 /* clang-format on */

@@ -1,53 +1,54 @@
 #include "app/gui/application.h"
+#include "app/program/folders.h"
+#include "app/program/usage.h"
 #include "app/session/jobs/job.h"
-
 #include "app/session/prior-options.h"
 
 #include <glib/gi18n-lib.h>
-#include <locale.h>
 #include <stdlib.h>
 
 #define EXIT_USAGE 2
 
-typedef struct {
+static struct {
   char **sources;
   char *rig_path, *estimator;
   PelPriorOptions priors;
   gboolean show_version;
-} Options;
+} options;
 
-static void
-options_clear (Options *options)
-{
-  g_strfreev (options->sources);
-  g_free (options->rig_path);
-  g_free (options->estimator);
-  pel_prior_options_clear (&options->priors);
-}
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Options, options_clear)
+/* clang-format off */
+static const GOptionEntry entries[] = {
+  { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options.rig_path,
+    N_("Take calibration and tuning from this rig file"), N_("FILE") },
+  { "estimator", 0, 0, G_OPTION_ARG_STRING, &options.estimator,
+    N_("Start with this estimator"), N_("NAME") },
+  PEL_PRIOR_OPTION_ENTRIES (options.priors),
+  { "version", 0, 0, G_OPTION_ARG_NONE, &options.show_version, N_("Show the version"), NULL },
+  { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.sources, NULL, N_("[SOURCE]") },
+  G_OPTION_ENTRY_NULL,
+};
+
+/* GLib adds and answers this one. */
+static const GOptionEntry help_entries[] = {
+  { "help", 'h', 0, G_OPTION_ARG_NONE, NULL, "Print the options", NULL },
+  G_OPTION_ENTRY_NULL,
+};
+/* clang-format on */
+
+static const PelUsage usage = { .operand = "SOURCE", .options = entries };
+static const PelProgram program = { &usage, 1, help_entries };
 
 static bool
-parse_options (Options *options, int argc, char **argv, GError **error)
+parse_options (int argc, char **argv, GError **error)
 {
-  const GOptionEntry entries[] = {
-    { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options->rig_path,
-      _ ("Take calibration and tuning from this rig file"), _ ("FILE") },
-    { "estimator", 0, 0, G_OPTION_ARG_STRING, &options->estimator, _ ("Start with this estimator"),
-      _ ("NAME") },
-    PEL_PRIOR_OPTION_ENTRIES (options->priors),
-    { "version", 0, 0, G_OPTION_ARG_NONE, &options->show_version, _ ("Show the version"), NULL },
-    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->sources, NULL,
-      _ ("[SOURCE]") },
-    G_OPTION_ENTRY_NULL,
-  };
   g_autoptr (GOptionContext) context = g_option_context_new (NULL);
   g_option_context_set_summary (
       context, _ ("Ground station for a camera-IMU rig.\n"
                   "SOURCE is a recording, a rig file to connect, or a demo such as demo:room."));
-  g_option_context_add_main_entries (context, entries, NULL);
+  g_option_context_add_main_entries (context, entries, GETTEXT_PACKAGE);
   if (!g_option_context_parse (context, &argc, &argv, error))
     return false;
-  if (options->sources != NULL && g_strv_length (options->sources) > 1) {
+  if (options.sources != NULL && g_strv_length (options.sources) > 1) {
     g_set_error_literal (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
                          _ ("Give one source at a time, and quote a path that has spaces."));
     return false;
@@ -67,13 +68,15 @@ fail (int status, const char *message)
 int
 main (int argc, char **argv)
 {
-  (void) setlocale (LC_ALL, "");
+  pel_program_set_locale ();
   g_set_prgname ("pelorus");
   g_set_application_name (_ ("Pelorus"));
 
-  g_auto (Options) options = { 0 };
   g_autoptr (GError) error = NULL;
-  if (!parse_options (&options, argc, argv, &error))
+  if (argc > 0 && pel_program_is_asked (argv + 1))
+    return pel_program_answer (&program, argv + 1, &error) ? EXIT_SUCCESS
+                                                           : fail (EXIT_FAILURE, error->message);
+  if (!parse_options (argc, argv, &error))
     return fail (EXIT_USAGE, error->message);
   if (options.show_version) {
     g_print ("pelorus %s\n", PEL_VERSION);

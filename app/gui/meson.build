@@ -39,7 +39,7 @@ gui_sources = files(
   'window.c',
 )
 
-gui_deps = [session_dep, widgets_dep, app_resources_dep]
+gui_deps = [program_dep, session_dep, widgets_dep, app_resources_dep]
 gui_dep = declare_dependency(
   link_with: static_library('pelorus-gui', gui_sources, dependencies: gui_deps),
   dependencies: gui_deps,

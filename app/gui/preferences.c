@@ -1,31 +1,23 @@
 #include "app/gui/preferences.h"
 
+#include "app/program/folders.h"
+
 #define G_SETTINGS_ENABLE_BACKEND
 #include <gio/gsettingsbackend.h>
 #include <glib/gi18n-lib.h>
+#include <sys/stat.h>
 
 #define MAX_RECENT 8
 
-/* The program is app/pelorus in a build folder and bin/pelorus in a prefix. */
 static GSettingsSchema *
 find_schema (void)
 {
-  static const char *const folders[] = { "../data", "../share/glib-2.0/schemas" };
-  g_autofree char *program = g_file_read_link ("/proc/self/exe", NULL);
-  g_autofree char *program_folder = g_path_get_dirname (program != NULL ? program : ".");
-  for (size_t i = 0; i < G_N_ELEMENTS (folders); i++) {
-    g_autofree char *folder = g_build_filename (program_folder, folders[i], NULL);
-    GSettingsSchemaSource *source =
-        g_settings_schema_source_new_from_directory (folder, NULL, FALSE, NULL);
-    if (source == NULL)
-      continue;
-    GSettingsSchema *schema = g_settings_schema_source_lookup (source, PEL_APPLICATION_ID, FALSE);
-    g_settings_schema_source_unref (source);
-    if (schema != NULL)
-      return schema;
-  }
-  GSettingsSchemaSource *system = g_settings_schema_source_get_default ();
-  return system != NULL ? g_settings_schema_source_lookup (system, PEL_APPLICATION_ID, TRUE) : NULL;
+  g_autofree char *folder = pel_program_find_data ();
+  g_autoptr (GSettingsSchemaSource) own =
+      folder != NULL ? g_settings_schema_source_new_from_directory (folder, NULL, FALSE, NULL)
+                     : NULL;
+  GSettingsSchemaSource *source = own != NULL ? own : g_settings_schema_source_get_default ();
+  return source != NULL ? g_settings_schema_source_lookup (source, PEL_APPLICATION_ID, TRUE) : NULL;
 }
 
 /* A key file rather than dconf, which cannot write without a session bus. */
@@ -36,6 +28,9 @@ new_backend (void)
     return g_settings_backend_get_default ();
   g_autofree char *path =
       g_build_filename (g_get_user_config_dir (), "pelorus", "window.ini", NULL);
+  /* The last rig may hold a camera's password. GLib writes the file for its owner alone, but one
+   * that was copied here keeps its mode until then. */
+  (void) chmod (path, S_IRUSR | S_IWUSR);
   return g_keyfile_settings_backend_new (path, "/org/pelorus/Pelorus/", "window");
 }
 
@@ -85,4 +80,19 @@ void
 pel_preferences_remove_recent (GSettings *preferences, const char *path)
 {
   rewrite_recent (preferences, path, FALSE);
+}
+
+char *
+pel_preferences_get_rig_file (GSettings *preferences)
+{
+  g_autofree char *path = NULL;
+  g_settings_get (preferences, "last-rig-file", "^ay", &path);
+  return g_file_test (path, G_FILE_TEST_EXISTS) ? g_steal_pointer (&path) : NULL;
+}
+
+void
+pel_preferences_set_rig_file (GSettings *preferences, const char *path)
+{
+  g_autofree char *absolute = g_canonicalize_filename (path, NULL);
+  g_settings_set (preferences, "last-rig-file", "^ay", absolute);
 }

@@ -8,8 +8,8 @@
 struct _PelStartPage {
   AdwBin parent_instance;
   GtkListBox *demo_list, *recent_list;
-  GtkWidget *recent_group, *rig_list;
-  AdwPreferencesRow *rig_row;
+  GtkWidget *recent_group, *rig_list, *last_rig_button;
+  AdwPreferencesRow *rig_row, *last_rig_row;
   AdwClamp *clamp;
 };
 
@@ -80,11 +80,33 @@ pel_start_page_set_recent (PelStartPage *self, const char *const *paths)
   adw_clamp_set_maximum_size (self->clamp, has_recent ? 2 * COLUMN_WIDTH : COLUMN_WIDTH + 120);
 }
 
+/* The chosen rig takes the place of the offer. */
+static void
+show_rig_rows (PelStartPage *self)
+{
+  const bool is_chosen = gtk_widget_get_visible (GTK_WIDGET (self->rig_row));
+  const bool has_last = adw_preferences_row_get_title (self->last_rig_row)[0] != '\0';
+  gtk_widget_set_visible (GTK_WIDGET (self->last_rig_row), has_last && !is_chosen);
+  gtk_widget_set_visible (self->rig_list, has_last || is_chosen);
+}
+
+void
+pel_start_page_set_last_rig (PelStartPage *self, const char *path)
+{
+  g_return_if_fail (PEL_IS_START_PAGE (self));
+  g_autofree char *name = path != NULL ? g_filename_display_basename (path) : g_strdup ("");
+  adw_preferences_row_set_title (self->last_rig_row, name);
+  if (path != NULL)
+    set_action (self->last_rig_button, "win.load-rig-file", path);
+  show_rig_rows (self);
+}
+
 void
 pel_start_page_set_rig_path (PelStartPage *self, const char *path)
 {
   g_return_if_fail (PEL_IS_START_PAGE (self));
-  gtk_widget_set_visible (self->rig_list, path != NULL);
+  gtk_widget_set_visible (GTK_WIDGET (self->rig_row), path != NULL);
+  show_rig_rows (self);
   if (path == NULL)
     return;
   g_autofree char *name = g_filename_display_basename (path);
@@ -99,6 +121,8 @@ pel_start_page_class_init (PelStartPageClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, clamp);
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, rig_list);
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, rig_row);
+  gtk_widget_class_bind_template_child (widget_class, PelStartPage, last_rig_row);
+  gtk_widget_class_bind_template_child (widget_class, PelStartPage, last_rig_button);
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, demo_list);
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, recent_group);
   gtk_widget_class_bind_template_child (widget_class, PelStartPage, recent_list);

@@ -107,6 +107,7 @@ on_rig_loaded (GObject *source, GAsyncResult *result, gpointer data)
     pel_session_apply_rig (self->session, job->rig, &error);
   if (!job_conclude (job, error, _ ("Could not load the rig")))
     return;
+  pel_preferences_set_rig_file (self->preferences, job->path);
   if (self->session == NULL) {
     pel_window_preset_rig (self, job->rig);
     return;
@@ -168,8 +169,10 @@ on_rig_saved (GObject *source, GAsyncResult *result, gpointer data)
   g_autoptr (Job) job = data;
   g_autoptr (GError) error = NULL;
   g_task_propagate_boolean (G_TASK (result), &error);
-  if (job_conclude (job, error, _ ("Could not save the rig")))
-    pel_window_toast (job->window, _ ("Saved “%s”"), job->display_name);
+  if (!job_conclude (job, error, _ ("Could not save the rig")))
+    return;
+  pel_preferences_set_rig_file (job->window->preferences, job->path);
+  pel_window_toast (job->window, _ ("Saved “%s”"), job->display_name);
 }
 
 void
@@ -360,6 +363,12 @@ open_location (GSimpleAction *action, GVariant *location, gpointer self)
 }
 
 static void
+load_rig_file (GSimpleAction *action, GVariant *path, gpointer self)
+{
+  pel_window_load_rig (self, g_variant_get_bytestring (path));
+}
+
+static void
 forget_recent (GSimpleAction *action, GVariant *path, gpointer self)
 {
   pel_preferences_remove_recent (PEL_WINDOW (self)->preferences, g_variant_get_bytestring (path));
@@ -378,14 +387,13 @@ on_drop (PelWindow *self, const GValue *value)
 }
 
 static void
-append_location (GMenu *menu, const char *label, const char *location)
+append_item (GMenu *menu, const char *label, const char *action, const char *location)
 {
   /* A menu takes a single underscore for a mnemonic. */
   g_autoptr (GString) escaped = g_string_new (label);
   g_string_replace (escaped, "_", "__", 0);
   g_autoptr (GMenuItem) item = g_menu_item_new (escaped->str, NULL);
-  g_menu_item_set_action_and_target_value (item, "win.open-location",
-                                           g_variant_new_bytestring (location));
+  g_menu_item_set_action_and_target_value (item, action, g_variant_new_bytestring (location));
   g_menu_append_item (menu, item);
 }
 
@@ -403,7 +411,7 @@ list_demos (GMenu *top)
       g_menu_append_submenu (top, _ (group), G_MENU_MODEL (submenu));
     }
     g_autofree char *location = g_strconcat (PEL_DEMO_PREFIX, demo->name, NULL);
-    append_location (menu, _ (demo->label), location);
+    append_item (menu, _ (demo->label), "win.open-location", location);
   }
 }
 
@@ -415,7 +423,15 @@ show_recent (PelWindow *self)
   g_menu_remove_all (self->recent_menu);
   for (size_t i = 0; paths[i] != NULL; i++) {
     g_autofree char *name = g_filename_display_basename (paths[i]);
-    append_location (self->recent_menu, name, paths[i]);
+    append_item (self->recent_menu, name, "win.open-location", paths[i]);
+  }
+
+  g_autofree char *rig_path = pel_preferences_get_rig_file (self->preferences);
+  pel_start_page_set_last_rig (self->start_page, rig_path);
+  if (rig_path != NULL) {
+    g_autofree char *name = g_filename_display_basename (rig_path);
+    g_autofree char *label = g_strdup_printf (_ ("Load Rig “%s”"), name);
+    append_item (self->recent_menu, label, "win.load-rig-file", rig_path);
   }
 }
 
@@ -429,6 +445,7 @@ pel_window_files_init (PelWindow *self)
     { .name = "open-location", .activate = open_location, .parameter_type = "ay" },
     { .name = "forget-recent", .activate = forget_recent, .parameter_type = "ay" },
     { .name = "load-rig", .activate = choose_rig_to_load },
+    { .name = "load-rig-file", .activate = load_rig_file, .parameter_type = "ay" },
     { .name = "load-elevation", .activate = choose_elevation },
     { .name = "save-rig", .activate = choose_rig_to_save },
     { .name = "edit-priors", .activate = edit_priors },
@@ -439,6 +456,8 @@ pel_window_files_init (PelWindow *self)
 
   list_demos (self->demo_menu);
   g_signal_connect_swapped (self->preferences, "changed::recent", G_CALLBACK (show_recent), self);
+  g_signal_connect_swapped (self->preferences, "changed::last-rig-file", G_CALLBACK (show_recent),
+                            self);
   show_recent (self);
 
   GtkDropTarget *target = gtk_drop_target_new (G_TYPE_FILE, GDK_ACTION_COPY);

@@ -284,6 +284,8 @@ pel_window_preset_rig (PelWindow *self, const PelRig *rig)
   g_clear_pointer (&self->preset_rig, pel_rig_free);
   self->preset_rig = rig != NULL ? pel_rig_copy (rig) : NULL;
   pel_start_page_set_rig_path (self->start_page, rig != NULL ? rig->path : NULL);
+  if (rig != NULL && rig->path != NULL)
+    pel_preferences_set_rig_file (self->preferences, rig->path);
 }
 
 void

@@ -65,6 +65,12 @@ pel_atomic_file_free (PelAtomicFile *file)
   g_free (file);
 }
 
+void
+pel_atomic_file_make_private (PelAtomicFile *file)
+{
+  (void) fchmod (fileno (file->stream), S_IRUSR | S_IWUSR); /* FAT, for one, has no modes */
+}
+
 bool
 pel_atomic_file_write (PelAtomicFile *file, const GString *text, GError **error)
 {

@@ -1,5 +1,6 @@
 #include "devices/formats/rig-file.h"
 
+#include "devices/camera/camera-address.h"
 #include "devices/formats/atomic-file.h"
 #include "devices/formats/foreign-rig.h"
 #include "devices/formats/opencv-xml.h"
@@ -434,6 +435,9 @@ pel_rig_save (const PelRig *rig, const char *path, GError **error)
   g_autofree char *folder = folder_of (path);
   g_autoptr (GString) out = write_rig (rig, folder);
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);
+  g_autofree char *without_passwords = pel_hide_passwords (out->str);
+  if (file != NULL && !g_str_equal (without_passwords, out->str))
+    pel_atomic_file_make_private (file);
   return file != NULL && pel_atomic_file_write (file, out, error)
          && pel_atomic_file_commit (file, error);
 }

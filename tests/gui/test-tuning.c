@@ -215,6 +215,19 @@ test_rig_round_trip (Fixture *fixture)
   wait_until (shows_text (fixture->window, "for the next source"));
   open_source (fixture, DEMO);
   g_assert_cmpfloat (value_of (fixture, PEL_PARAM_GYRO_NOISE), ==, 3.25e-4);
+
+  /* The next window offers it again, until the file has gone. */
+  close_window (fixture);
+  show_new_window (fixture);
+  wait_until (shows_text (fixture->window, "R&D <rig>.yaml"));
+  click (fixture->window, "Use Again");
+  wait_until (shows_text (fixture->window, "for the next source"));
+  open_source (fixture, DEMO);
+  g_assert_cmpfloat (value_of (fixture, PEL_PARAM_GYRO_NOISE), ==, 3.25e-4);
+  close_window (fixture);
+  g_assert_no_errno (remove (path));
+  show_new_window (fixture);
+  g_assert_false (shows_text (fixture->window, "Use Again"));
 }
 
 static void

@@ -3,6 +3,7 @@
 #include "tests/support/support.h"
 
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define LENS "camera:\n  resolution: [640, 480]\n  intrinsics: [500, 501, 320, 240]\n"
@@ -179,6 +180,25 @@ test_mutations (void)
   g_assert_cmpint (accepted, >, 20);
 }
 
+static void
+test_password_is_private (void)
+{
+  const mode_t old_mask = umask (022);
+  static const struct {
+    const char *text;
+    mode_t mode;
+  } saves[] = { { "camera:\n  uri: rtsp://127.0.0.1/video\n", 0644 },
+                { "camera:\n  uri: rtsp://pilot:secret@127.0.0.1/video\n", 0600 } };
+  for (size_t i = 0; i < G_N_ELEMENTS (saves); i++) {
+    g_autoptr (PelRig) rig = load_text (saves[i].text, NULL);
+    g_assert_true (pel_rig_save (rig, "saved.yaml", NULL));
+    struct stat saved;
+    g_assert_no_errno (stat ("saved.yaml", &saved));
+    g_assert_cmpuint (saved.st_mode & 0777, ==, saves[i].mode);
+  }
+  umask (old_mask);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -188,6 +208,7 @@ main (int argc, char **argv)
   test_add_with_files ("/rig-file/hand-written", test_hand_written);
   test_add_with_files ("/rig-file/faults", test_faults);
   test_add_with_files ("/rig-file/save-places", test_save_places);
+  test_add_with_files ("/rig-file/password-is-private", test_password_is_private);
   test_add_with_files ("/rig-file/mutations", test_mutations);
   return g_test_run ();
 }
