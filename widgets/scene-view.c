@@ -139,7 +139,8 @@ catch_up (GtkWidget *widget, GdkFrameClock *clock, gpointer data)
 static void
 start_update (PelSceneView *self)
 {
-  if (self->problem == NULL && update (self) && self->tick_id == 0)
+  const bool is_catching_up = self->tick_id != 0 && self->snapshot != NULL;
+  if (self->problem == NULL && !is_catching_up && update (self) && self->tick_id == 0)
     self->tick_id = gtk_widget_add_tick_callback (GTK_WIDGET (self), catch_up, NULL, NULL);
 }
 

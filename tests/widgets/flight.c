@@ -40,8 +40,11 @@ flight_advance (Flight *flight, int frames, PelHealth health)
   for (int i = 0; i < frames; i++) {
     const int64_t time_ns = (int64_t) flight->frame_count++ * FLIGHT_FRAME_NS;
     const double angle = TURN_RADPS * 1e-9 * (double) time_ns, r = flight->radius_m;
-    const PelPose T = { so3_exp ((Vec3){ 0, 0, angle }),
-                        { r * sin (angle), r * (1 - cos (angle)), 0.2 * r * sin (0.7 * angle) } };
+    const PelPose T_circle = { so3_exp ((Vec3){ 0, 0, angle }),
+                               { r * sin (angle), r * (1 - cos (angle)),
+                                 0.2 * r * sin (0.7 * angle) } };
+    const PelPose T =
+        pel_pose_mul ((PelPose){ .R = so3_exp ((Vec3){ 0, 0, flight->yaw_rad }) }, T_circle);
     const PelState state = {
       .time_ns = time_ns,
       .health = health,
@@ -74,12 +77,13 @@ PelSnapshot *
 flight_snapshot (Flight *flight)
 {
   static const PelSnapshotCorner corners[] = {
-    { .feature = { .u_px = 60, .v_px = 60 },
+    { .feature = { .id = 1, .u_px = 60, .v_px = 60 },
       .tail_count = 2,
       .tail_px = { { 45, 60 }, { 30, 60 } } },
-    { .feature = { .u_px = 160, .v_px = 120 },
+    { .feature = { .id = 2, .u_px = 160, .v_px = 120 },
       .observation = { PEL_USE_LANDMARK, true, { 160, 120 }, { 100, 0, 25 }, false } },
-    { .feature = { .u_px = 260, .v_px = 180 }, .observation = { .use = PEL_USE_REJECTED } },
+    { .feature = { .id = 3, .u_px = 260, .v_px = 180 },
+      .observation = { .use = PEL_USE_REJECTED } },
   };
   PelSnapshot *snapshot = pel_snapshot_new (G_N_ELEMENTS (corners), FLIGHT_LANDMARKS);
   memcpy (snapshot->corners, corners, sizeof corners);
@@ -95,4 +99,30 @@ flight_snapshot (Flight *flight)
   snapshot->history = pel_series_writer_view (flight->history);
   snapshot->retired = pel_series_writer_view (flight->retired);
   return snapshot;
+}
+
+PelTrail *
+flight_trail (const PelSnapshot *snapshot, int count)
+{
+  PelTrail *trail = g_malloc0 (sizeof *trail + (size_t) count * sizeof *trail->points);
+  trail->id = 2;
+  trail->has_landmark = true;
+  trail->landmark = snapshot->landmarks[1];
+  trail->count = count;
+  for (int i = 0; i < count; i++) {
+    const size_t frame = pel_series_count (snapshot->history) - (size_t) (count - i);
+    const PelState *state = &pel_history_at (snapshot->history, frame)->state;
+    const float u_px = (float) (161 - count + i);
+    trail->points[i] = (PelTrailPoint){
+      state->time_ns,
+      { 2, u_px, 120, (uint16_t) i, false },
+      { .use = PEL_USE_LANDMARK,
+        .has_prediction = true,
+        .predicted_px = { u_px - 0.3F, 120.4F },
+        .innovation_covariance_px2 = { 1, 0, 0.25F } },
+      pel_pose_mul (state->T_world_from_body, snapshot->calibration.T_body_from_cam),
+      true,
+    };
+  }
+  return trail;
 }

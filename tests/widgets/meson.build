@@ -12,3 +12,5 @@ views_test = executable('test-views', 'test-views.c', dependencies: views_test_d
 foreach api : ['gl', 'gles', 'none']
   test('views-' + api, views_test, args: api, suite: 'gui', kwargs: test_options)
 endforeach
+
+executable('bench-views', '../bench/bench-views.c', dependencies: views_test_dep)

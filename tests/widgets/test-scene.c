@@ -1,5 +1,6 @@
 #include "tests/support/support.h"
 #include "tests/widgets/flight.h"
+#include "widgets/scene/picking.h"
 #include "widgets/scene/scene.h"
 
 static const PelCanvasSize canvas = { 600, 400 };
@@ -182,6 +183,145 @@ test_frustum_has_the_lens_and_mounting (void)
   g_assert_cmpint (on_border, >=, 24);
 }
 
+static PelSnapshot *
+fly (int frames, double radius_m, double yaw_rad)
+{
+  g_autoptr (Flight) flight = flight_new (100000);
+  flight->radius_m = radius_m;
+  flight->yaw_rad = yaw_rad;
+  flight_advance (flight, frames, PEL_HEALTH_TRACKING);
+  return flight_snapshot (flight);
+}
+
+/* The stroke of a mesh that begins at a vertex; it must exist. */
+static PelStroke
+stroke_of (const PelScene *scene, PelMeshId mesh, guint first)
+{
+  for (guint i = 0; i < scene->strokes->len; i++) {
+    const PelStroke stroke = g_array_index (scene->strokes, PelStroke, i);
+    if (stroke.mesh == mesh && stroke.first == first)
+      return stroke;
+  }
+  g_assert_not_reached ();
+}
+
+static void
+test_looking_back_at_a_range (void)
+{
+  g_autoptr (PelSnapshot) snapshot = fly (100, 2, 0);
+  snapshot->now = *pel_history_at (snapshot->history, 40);
+  g_autoptr (PelScene) scene = pel_scene_new ();
+  const PelOrbit orbit = pel_orbit_default ();
+  scene->selection = (PelInterval){ 10LL * FLIGHT_FRAME_NS, 60LL * FLIGHT_FRAME_NS };
+  pel_scene_update (scene, snapshot);
+  pel_scene_compose (scene, snapshot, &orbit, canvas);
+
+  const PelStroke past = stroke_of (scene, PEL_MESH_PATH, 0);
+  const PelStroke future = stroke_of (scene, PEL_MESH_PATH, 40);
+  const PelStroke range = stroke_of (scene, PEL_MESH_PATH, 10);
+  g_assert_true (past.last == 40 && past.strength == 1);
+  g_assert_true (future.last == 99 && future.strength < 0.5);
+  g_assert_true (range.last == 60 && range.pen.size_px > 5);
+  assert_vec3_near (vertex_at (&scene->meshes[PEL_MESH_VEHICLE], 0),
+                    snapshot->now.state.T_world_from_body.t_m, 1e-6);
+}
+
+static void
+test_other_runs_are_aligned_and_kept (void)
+{
+  g_autoptr (PelSnapshot) present = fly (100, 2, 0), turned = fly (200, 2, 1),
+                          ghost = fly (50, 3, 0);
+  g_autoptr (PelScene) scene = pel_scene_new ();
+  const PelOrbit orbit = pel_orbit_default ();
+  const PelOverlay pin = { turned, PEL_INK_PIN + 2, false, "pin" };
+  pel_other_runs_set (&scene->others, &(PelOverlays){ 1, { pin } });
+  g_assert_false (pel_scene_update (scene, present));
+  const PelMesh *mesh = &scene->meshes[PEL_MESH_OTHER_RUN];
+  const unsigned epoch = mesh->epoch;
+  pel_other_runs_set (&scene->others,
+                      &(PelOverlays){ 2, { { .snapshot = ghost, .is_ghost = true }, pin } });
+  pel_scene_update (scene, present);
+  g_assert_cmpuint (mesh->epoch, ==, epoch);
+  pel_scene_compose (scene, present, &orbit, canvas);
+
+  const PelStroke stroke = stroke_of (scene, PEL_MESH_OTHER_RUN, 0);
+  const Vec3 now_m = present->now.state.T_world_from_body.t_m;
+  g_assert_true (stroke.last == 99 && stroke.pen.ink == pin.ink);
+  assert_vec3_near (pel_pose_apply (stroke.T_world_from_mesh, vertex_at (mesh, 99)), now_m, 1e-5);
+  /* The ghost ended before this moment, so only the pin has a dot, with its rim. */
+  g_assert_cmpuint (scene->meshes[PEL_MESH_DOTS].vertices->len, ==, 2);
+  assert_vec3_near (vertex_at (&scene->meshes[PEL_MESH_DOTS], 1), now_m, 1e-5);
+  g_assert_cmpfloat (stroke_of (scene, PEL_MESH_OTHER_RUN + 1, 0).strength, <, 1);
+}
+
+static void
+test_rerun_keeps_the_framing (void)
+{
+  g_autoptr (PelSnapshot) before = fly (400, 2, 0);
+  g_autoptr (PelScene) scene = pel_scene_new ();
+  pel_scene_update (scene, before);
+  const PelBounds bounds = scene->bounds;
+  pel_other_runs_set (&scene->others,
+                      &(PelOverlays){ 1, { { .snapshot = before, .is_ghost = true } } });
+  for (int attempt = 0; attempt < 2; attempt++) {
+    g_autoptr (Flight) rerun = flight_new (1000);
+    rerun->radius_m = 20;
+    for (int frames = 0; frames < 400; frames += 100) {
+      update (scene, rerun);
+      assert_vec3_near (scene->bounds.low_m, bounds.low_m, 1e-12);
+      assert_vec3_near (scene->bounds.high_m, bounds.high_m, 1e-12);
+      flight_advance (rerun, 100, PEL_HEALTH_TRACKING);
+    }
+    if (attempt == 1) /* the first was cancelled */
+      update (scene, rerun);
+  }
+  g_assert_cmpfloat (scene->bounds.high_m.y, >, 40);
+}
+
+static void
+test_long_histories_are_read_in_steps (void)
+{
+  g_autoptr (PelSnapshot) present = fly (20000, 2, 0), other = fly (10000, 2, 0);
+  g_autoptr (PelScene) scene = pel_scene_new ();
+  pel_other_runs_set (&scene->others, &(PelOverlays){ 1, { { other, PEL_INK_PIN, false, "" } } });
+  guint read = 0;
+  for (bool has_more = true; has_more;) {
+    has_more = pel_scene_update (scene, present);
+    const guint total = scene->meshes[PEL_MESH_PATH].vertices->len
+                        + scene->meshes[PEL_MESH_OTHER_RUN].vertices->len;
+    g_assert_cmpuint (total - read, <, 10000);
+    read = total;
+  }
+  g_assert_cmpuint (read, ==, 30000);
+  g_assert_cmpuint (scene->retired_count, ==, 20000);
+}
+
+static void
+test_picking_and_rays (void)
+{
+  g_autoptr (PelSnapshot) snapshot = fly (100, 2, 0);
+  const PelOrbit orbit = { { 0, 2, 0 }, 12, 1, 0.6 };
+  const PelLandmark *targets[] = { &snapshot->landmarks[3], pel_series_at (snapshot->retired, 30) };
+  for (int i = 0; i < 2; i++) {
+    const Vec3 p = project (&orbit, targets[i]->position_world_m);
+    const double x = p.x + canvas.width / 2, y = p.y + canvas.height / 2;
+    const PelPickFilter hidden = { .skips_present = i == 0, .skips_retired = i == 1 };
+    g_assert_true (pel_landmark_pick (snapshot, &orbit, canvas, x, y, (PelPickFilter){ 0 })
+                   == targets[i]);
+    g_assert_true (pel_landmark_pick (snapshot, &orbit, canvas, x, y, hidden) != targets[i]);
+  }
+  g_assert_null (pel_landmark_pick (snapshot, &orbit, canvas, 1, 1, (PelPickFilter){ 0 }));
+
+  g_autoptr (PelScene) scene = pel_scene_new ();
+  scene->trail = flight_trail (snapshot, 60);
+  pel_scene_compose (scene, snapshot, &orbit, canvas);
+  const PelMesh *rays = &scene->meshes[PEL_MESH_RAYS];
+  assert_vec3_near (vertex_at (rays, 0), scene->trail->points[0].T_world_from_cam.t_m, 1e-5);
+  assert_vec3_near (vertex_at (rays, rays->vertices->len - 2),
+                    scene->trail->points[59].T_world_from_cam.t_m, 1e-5);
+  assert_vec3_near (vertex_at (rays, 1), scene->trail->landmark.position_world_m, 1e-5);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -198,5 +338,12 @@ main (int argc, char **argv)
                    test_ellipsoids_sit_on_their_landmarks);
   g_test_add_func ("/widgets/scene/frustum-has-the-lens-and-mounting",
                    test_frustum_has_the_lens_and_mounting);
+  g_test_add_func ("/widgets/scene/looking-back-at-a-range", test_looking_back_at_a_range);
+  g_test_add_func ("/widgets/scene/other-runs-are-aligned-and-kept",
+                   test_other_runs_are_aligned_and_kept);
+  g_test_add_func ("/widgets/scene/rerun-keeps-the-framing", test_rerun_keeps_the_framing);
+  g_test_add_func ("/widgets/scene/long-histories-are-read-in-steps",
+                   test_long_histories_are_read_in_steps);
+  g_test_add_func ("/widgets/scene/picking-and-rays", test_picking_and_rays);
   return g_test_run ();
 }

@@ -1,9 +1,10 @@
-/* The three widgets on a display. The argument is the OpenGL to expect: gl, gles or none. */
+/* The widgets on a display. The argument is the OpenGL to expect: gl, gles or none. */
 #include "tests/widgets/flight.h"
 #include "tests/widgets/picture.h"
 #include "widgets/common/theme.h"
 #include "widgets/plot-panel.h"
 #include "widgets/scene-view.h"
+#include "widgets/timeline.h"
 #include "widgets/video-view.h"
 
 static const char *expected_api;
@@ -13,6 +14,7 @@ typedef struct {
   gpointer view;
   Flight *flight;
   PelSnapshot *snapshot;
+  gint64 emitted; /* what the last signal carried */
 } Fixture;
 
 static void
@@ -161,6 +163,176 @@ test_scene (Fixture *f, gconstpointer type)
   g_assert_cmpint (count_ink (f, PEL_INK_ESTIMATE), ==, 0);
 }
 
+/* The newest of a widget's controllers that have exactly this type. */
+static gpointer
+controller (gpointer widget, GType type)
+{
+  g_autoptr (GListModel) list = gtk_widget_observe_controllers (widget);
+  for (guint i = 0; i < g_list_model_get_n_items (list); i++) {
+    g_autoptr (GObject) item = g_list_model_get_item (list, i);
+    if (G_OBJECT_TYPE (item) == type)
+      return item;
+  }
+  g_assert_not_reached ();
+}
+
+static bool
+press (gpointer widget, guint key, GdkModifierType state)
+{
+  gboolean is_handled;
+  g_signal_emit_by_name (controller (widget, GTK_TYPE_EVENT_CONTROLLER_KEY), "key-pressed", key, 0U,
+                         state, &is_handled);
+  return is_handled;
+}
+
+static void
+click_at (gpointer widget, double x, double y)
+{
+  g_signal_emit_by_name (controller (widget, GTK_TYPE_GESTURE_CLICK), "pressed", 1, x, y);
+  g_signal_emit_by_name (controller (widget, GTK_TYPE_GESTURE_CLICK), "released", 1, x, y);
+}
+
+static void
+on_inspect (Fixture *f, guint id)
+{
+  f->emitted = id;
+}
+
+static void
+test_video_inspecting (Fixture *f, gconstpointer type)
+{
+  GtkWidget *canvas = find (f->view, GTK_TYPE_DRAWING_AREA, NULL);
+  g_autofree PelTrail *trail = flight_trail (f->snapshot, 60);
+  g_signal_connect_swapped (f->view, "inspect", G_CALLBACK (on_inspect), f);
+  g_clear_pointer (&f->snapshot->image, pel_image_unref);
+  pel_video_view_set_snapshot (f->view, f->snapshot);
+  g_assert_cmpint (count_ink (f, PEL_INK_LANDMARK), >, 0);
+  g_assert_true (gtk_widget_get_mapped (find (f->view, GTK_TYPE_LABEL, "Image not kept")));
+
+  click_at (canvas, gtk_widget_get_width (canvas) / 2.0, gtk_widget_get_height (canvas) / 2.0);
+  g_assert_cmpint (f->emitted, ==, 2);
+  click_at (canvas, 5, 5);
+  g_assert_cmpint (f->emitted, ==, 0);
+  g_assert_false (press (canvas, GDK_KEY_Escape, 0));
+  g_assert_cmpint (count_ink (f, PEL_INK_FOREGROUND), ==, 0);
+  pel_video_view_set_trail (f->view, trail);
+  g_assert_cmpint (count_ink (f, PEL_INK_FOREGROUND), >, 50);
+  press (canvas, GDK_KEY_n, 0);
+  g_assert_cmpint (f->emitted, ==, 3);
+  press (canvas, GDK_KEY_N, GDK_SHIFT_MASK);
+  g_assert_cmpint (f->emitted, ==, 1);
+  press (canvas, GDK_KEY_Escape, 0);
+  g_assert_cmpint (f->emitted, ==, 0);
+}
+
+/* It needs no OpenGL. */
+static void
+test_card (Fixture *f, gconstpointer type)
+{
+  g_autofree PelTrail *trail = flight_trail (f->snapshot, 60);
+  g_signal_connect_swapped (f->view, "inspect", G_CALLBACK (on_inspect), f);
+  pel_scene_view_set_snapshot (f->view, f->snapshot);
+  pel_scene_view_set_trail (f->view, trail);
+  paint_frames (f, 3);
+  GtkWidget *title = find (f->view, GTK_TYPE_LABEL, "Landmark 2");
+  g_assert_true (gtk_widget_get_mapped (title));
+  GtkWidget *names = find (f->view, GTK_TYPE_LABEL, "State\nAge\nx\ny\nz\nResidual");
+  const char *values = gtk_label_get_text (GTK_LABEL (gtk_widget_get_next_sibling (names)));
+  g_assert_true (g_str_has_prefix (values, "In the filter’s state\n60 frames\n"));
+  g_assert_true (g_str_has_suffix (values, "\n0.50 px RMS"));
+
+  press (find (f->view, GTK_TYPE_GL_AREA, NULL), GDK_KEY_n, 0);
+  g_assert_cmpint (f->emitted, ==, 3);
+  gtk_widget_activate_action (title, "card.close", NULL);
+  g_assert_cmpint (f->emitted, ==, 0);
+  pel_scene_view_set_trail (f->view, NULL);
+  g_assert_false (gtk_widget_get_mapped (title));
+}
+
+static void
+test_scene_overlays (Fixture *f, gconstpointer type)
+{
+  g_autoptr (Flight) other = flight_new (1000);
+  other->radius_m = 1.5;
+  flight_advance (other, 260, PEL_HEALTH_TRACKING);
+  g_autoptr (PelSnapshot) pinned = flight_snapshot (other);
+  pel_scene_view_set_snapshot (f->view, f->snapshot);
+  pel_scene_view_set_overlays (f->view,
+                               &(PelOverlays){ 1, { { pinned, PEL_INK_PIN, false, "<b> & c" } } });
+  g_assert_cmpint (count_ink (f, PEL_INK_PIN), >, 100);
+  click (f, "<b> & c");
+  g_assert_cmpint (count_ink (f, PEL_INK_PIN), ==, 0);
+
+  /* Looking back makes the later, degraded part pale. */
+  g_autoptr (PelSnapshot) earlier = flight_snapshot (f->flight);
+  earlier->now = *pel_history_at (earlier->history, 100);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 100);
+  pel_scene_view_set_snapshot (f->view, earlier);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), ==, 0);
+}
+
+static void
+on_seek (Fixture *f, gint64 time_ns)
+{
+  f->emitted = time_ns;
+}
+
+static void
+drag (Fixture *f, double from_share, double to_share)
+{
+  gpointer gesture = controller (f->view, GTK_TYPE_GESTURE_DRAG);
+  const double width = gtk_widget_get_width (f->view), dx = (to_share - from_share) * width;
+  g_signal_emit_by_name (gesture, "drag-begin", from_share * width, 0.0);
+  g_signal_emit_by_name (gesture, "drag-update", dx, 0.0);
+  pel_timeline_set_moment (f->view, 0);
+  g_signal_emit_by_name (gesture, "drag-end", dx, 0.0);
+}
+
+static void
+test_timeline (Fixture *f, gconstpointer type)
+{
+  const int64_t s = PEL_NS_PER_S;
+  g_autoptr (PelSeriesWriter) incidents = pel_series_writer_new (sizeof (PelIncident), 16);
+  pel_series_writer_append (incidents,
+                            &(PelIncident){ PEL_INCIDENT_IMU_GAP, { 3 * s + 1, 4 * s } });
+  pel_series_writer_append (incidents, &(PelIncident){ PEL_INCIDENT_RESET, { 12 * s, 12 * s } });
+  f->snapshot->incidents = pel_series_writer_view (incidents);
+  g_signal_connect_swapped (f->view, "seek", G_CALLBACK (on_seek), f);
+  pel_timeline_set_extent (f->view, 0, (PelInterval){ 0, 20 * s });
+  pel_timeline_set_snapshot (f->view, f->snapshot);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 10);
+  g_assert_cmpint (count_ink (f, PEL_INK_LANDMARK), >, 100);
+
+  /* The drop-out, the degraded stretch, the reset, and no further. */
+  static const int marks_s[] = { 3, 10, 12, 12 };
+  for (size_t i = 0; i < G_N_ELEMENTS (marks_s); i++) {
+    press (f->view, GDK_KEY_Right, GDK_CONTROL_MASK);
+    g_assert_cmpint (f->emitted, ==, marks_s[i] * s);
+  }
+  press (f->view, GDK_KEY_Left, GDK_SHIFT_MASK);
+  g_assert_cmpint (f->emitted, ==, 12 * s - FLIGHT_FRAME_NS);
+  press (f->view, GDK_KEY_Page_Down, 0);
+  g_assert_cmpint (f->emitted, ==, 20 * s);
+  drag (f, 0.9, 0.5);
+  g_assert_cmpint (f->emitted, ==, 10 * s);
+  g_assert_cmpint (pel_timeline_get_moment (f->view), ==, 10 * s);
+
+  press (f->view, GDK_KEY_i, 0);
+  press (f->view, GDK_KEY_Right, 0);
+  press (f->view, GDK_KEY_o, 0);
+  g_assert_cmpint (pel_timeline_get_selection (f->view).from_ns, ==, 10 * s);
+  g_assert_cmpint (pel_timeline_get_selection (f->view).to_ns, ==, 11 * s);
+  gtk_test_accessible_assert_property (
+      f->view, GTK_ACCESSIBLE_PROPERTY_VALUE_TEXT,
+      "0:11.0\nDegraded at 0:10.0, for 2.95 s\nRange from 0:10.0 to 0:11.0");
+  drag (f, 0.5, 1);
+  g_assert_cmpint (pel_timeline_get_selection (f->view).from_ns, ==, 11 * s);
+  g_assert_cmpint (pel_timeline_get_selection (f->view).to_ns, ==, 20 * s);
+  g_assert_true (press (f->view, GDK_KEY_Escape, 0));
+  g_assert_true (pel_interval_is_whole (pel_timeline_get_selection (f->view)));
+  g_assert_false (press (f->view, GDK_KEY_Escape, 0));
+}
+
 static void
 test_scene_without_gl (Fixture *f, gconstpointer type)
 {
@@ -189,7 +361,7 @@ main (int argc, char **argv)
     g_setenv ("GDK_DISABLE", has_gl ? "gl-api" : "gl", TRUE); /* the same, from GTK 4.16 on */
   }
   g_setenv ("GSK_RENDERER", "cairo", TRUE);
-  g_setenv ("GTK_A11Y", "none", TRUE);
+  g_setenv ("GTK_A11Y", "test", TRUE);
   g_setenv ("GSETTINGS_BACKEND", "memory", TRUE);
   adw_init ();
   g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);
@@ -197,5 +369,12 @@ main (int argc, char **argv)
   add ("video", PEL_TYPE_VIDEO_VIEW, test_video);
   add ("plots", PEL_TYPE_PLOT_PANEL, test_plots);
   add ("scene", PEL_TYPE_SCENE_VIEW, has_gl ? test_scene : test_scene_without_gl);
+  if (has_gl)
+    add ("scene-overlays", PEL_TYPE_SCENE_VIEW, test_scene_overlays);
+  add ("card", PEL_TYPE_SCENE_VIEW, test_card);
+  if (!has_gl) {
+    add ("video-inspecting", PEL_TYPE_VIDEO_VIEW, test_video_inspecting);
+    add ("timeline", PEL_TYPE_TIMELINE, test_timeline);
+  }
   return g_test_run ();
 }

@@ -3,7 +3,7 @@
 #include "estimator/math/stats.h"
 
 /* The most frames, and retired landmarks, that one update reads. */
-#define READ_BUDGET 8192
+#define READ_BUDGET 4096
 /* A re-run with another time offset ends a little earlier. */
 #define HOLD_SLACK_NS (PEL_NS_PER_S / 4)
 /* Landmarks this many times further off than the median do not count when framing the scene. */
