@@ -38,6 +38,7 @@ widgets_sources = files(
   'timeline/chronicle.c',
   'timeline/timeline-draw.c',
   'trail/residuals.c',
+  'video/trail-draw.c',
   'video/video-draw.c',
   'video/viewport.c',
 )

@@ -207,6 +207,7 @@ pel_scene_view_set_terrain (PelSceneView *self, const Vec3 *grid_m, int side, co
   if (self->problem != NULL)
     return;
   pel_scene_set_terrain (self->scene, grid_m, side);
+  pel_scene_view_show_scale (self);
   gtk_label_set_text (self->terrain_label, note);
   gtk_widget_set_visible (GTK_WIDGET (self->terrain_label), *note != '\0');
   gtk_gl_area_queue_render (self->canvas);

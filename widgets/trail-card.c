@@ -45,13 +45,13 @@ state_text (const PelTrail *trail, const PelSnapshot *snapshot)
     if (corner->feature.id != trail->id)
       continue;
     if (corner->feature.rejected)
-      return _ ("Refused by the tracker");
+      return _ ("Tracker refused it");
     if (corner->observation.use == PEL_USE_REJECTED)
-      return _ ("Refused by the filter");
-    return is_in_state ? _ ("In the filter’s state") : _ ("Tracked");
+      return _ ("Filter refused it");
+    return is_in_state ? _ ("In the filter") : _ ("Tracked");
   }
   if (is_in_state)
-    return _ ("In the state, unseen");
+    return _ ("In the filter, unseen");
   if (trail->count > 0 && snapshot->now.state.time_ns < trail->points[0].time_ns)
     return _ ("Not yet seen");
   return trail->has_landmark ? _ ("Retired") : _ ("No longer tracked");

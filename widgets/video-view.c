@@ -65,6 +65,7 @@ draw_outline (cairo_t *cr, const GArray *outline_px, PelPlacement placement)
                    placement.y + placement.scale * (uv_px[1] + 0.5));
   }
   cairo_close_path (cr);
+  cairo_set_line_join (cr, CAIRO_LINE_JOIN_ROUND);
   cairo_set_source_rgba (cr, 0, 0, 0, 0.6);
   cairo_set_line_width (cr, 4);
   cairo_stroke_preserve (cr);

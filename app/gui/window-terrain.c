@@ -1,6 +1,7 @@
 /* An elevation model under the map: its ground in the 3-D view, and the map's height errors. */
 #include "app/gui/window-private.h"
 #include "devices/terrain/elevation.h"
+#include "widgets/common/ticks.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -14,16 +15,22 @@ struct PelWindowTerrain {
   guint timer;
 };
 
-/* A square round the vehicle that reaches past the world's origin. It keeps to a fixed lattice, so
+/* A square that reaches past both the vehicle and its start. It keeps to a fixed lattice, so
  * that the ground does not seem to slide. */
 static void
 show_ground (PelWindow *self, const PelSnapshot *snapshot, const char *note)
 {
   const PelElevation *elevation = self->terrain->elevation;
-  const Vec3 at_m = snapshot->now.state.T_world_from_body.t_m;
-  const double height_m = pel_elevation_clearance_m (elevation, &snapshot->place, at_m);
-  const double half_m = fmax (MIN_HALF_WIDTH_M, fmax (vec3_norm (at_m), 3 * height_m));
-  const double step_m = exp2 (ceil (log2 (2 * half_m / (GRID_SIDE - 1))));
+  const Vec3 vehicle_m = snapshot->now.state.T_world_from_body.t_m;
+  const PelState *first = pel_series_count (snapshot->history) > 0
+                              ? &pel_history_at (snapshot->history, 0)->state
+                              : &snapshot->now.state;
+  const Vec3 start_m = first->has_pose ? first->T_world_from_body.t_m : (Vec3){ 0, 0, 0 };
+  const Vec3 at_m = vec3_lerp (start_m, vehicle_m, 0.5);
+  const double height_m = pel_elevation_clearance_m (elevation, &snapshot->place, vehicle_m);
+  const double half_m =
+      fmax (MIN_HALF_WIDTH_M, vec3_distance (at_m, vehicle_m) + fmax (3 * height_m, 0));
+  const double step_m = pel_tick_step (2 * half_m / (GRID_SIDE - 1));
   const double middle = (GRID_SIDE - 1) / 2.0;
   g_autofree Vec3 *grid_m = g_new (Vec3, (size_t) GRID_SIDE * GRID_SIDE);
   for (int row = 0; row < GRID_SIDE; row++)

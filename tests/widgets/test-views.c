@@ -238,7 +238,7 @@ test_card (Fixture *f, gconstpointer type)
   g_assert_true (gtk_widget_get_mapped (title));
   GtkWidget *names = find (f->view, GTK_TYPE_LABEL, "State\nAge\nx\ny\nz\nResidual");
   const char *values = gtk_label_get_text (GTK_LABEL (gtk_widget_get_next_sibling (names)));
-  g_assert_true (g_str_has_prefix (values, "In the filter’s state\n60 frames\n"));
+  g_assert_true (g_str_has_prefix (values, "In the filter\n60 frames\n"));
   g_assert_true (g_str_has_suffix (values, "\n0.50 px RMS"));
 
   press (find (f->view, GTK_TYPE_GL_AREA, NULL), GDK_KEY_n, 0);

@@ -255,8 +255,7 @@ pel_scene_renderer_draw (PelSceneRenderer *renderer, const PelScene *scene,
     set_uniforms (renderer->programs[i], scene, look);
   glBindVertexArray (renderer->vertex_array);
 
-  const bool has_terrain = scene->meshes[PEL_MESH_TERRAIN].vertices->len > 0;
-  draw_lines (renderer, scene, has_terrain ? PEL_MESH_TERRAIN : PEL_MESH_GRID);
+  draw_lines (renderer, scene, pel_scene_has_terrain (scene) ? PEL_MESH_TERRAIN : PEL_MESH_GRID);
   if (pel_scene_shows (scene, PEL_SCENE_RETIRED))
     draw_markers (renderer, scene, PEL_MESH_RETIRED, false);
   draw_ellipsoids (renderer, scene);

@@ -12,6 +12,8 @@
 #define PATH_MARGIN 0.12
 #define REACH 0.45
 #define LEAST_REACH_M 1.5
+#define TERRAIN_RELIEF 6
+#define TERRAIN_FADE_CELLS 6
 
 PelScene *
 pel_scene_new (void)
@@ -185,15 +187,33 @@ pel_scene_is_rerunning (const PelScene *scene)
   return scene->is_holding && pel_other_runs_have_ghost (&scene->others);
 }
 
+/* Darker on slopes that face away from a light in the north-west, and fading towards the rim. */
+static double
+terrain_alpha (const Vec3 *grid_m, int side, int row, int column)
+{
+  const int rim = MIN (MIN (row, column), side - 1 - MAX (row, column));
+  if (rim == 0)
+    return 0;
+  const Vec3 *at_m = &grid_m[row * side + column];
+  const Vec3 diagonal_m = vec3_sub (at_m[side - 1], at_m[1 - side]);
+  const double slope = diagonal_m.z / hypot (diagonal_m.x, diagonal_m.y);
+  const double shade = isfinite (slope) ? tanh (TERRAIN_RELIEF * slope) : 0;
+  return (0.3 + 0.2 * shade) * fmin (1, (double) rim / TERRAIN_FADE_CELLS);
+}
+
 void
 pel_scene_set_terrain (PelScene *scene, const Vec3 *grid_m, int side)
 {
   PelMesh *mesh = &scene->meshes[PEL_MESH_TERRAIN];
   pel_mesh_clear (mesh);
+  scene->terrain_step_m =
+      side > 1 ? hypot (grid_m[1].x - grid_m[0].x, grid_m[1].y - grid_m[0].y) : 0;
   for (int line = 0; line < 2 * side; line++) {
-    for (int i = 0; i < side; i++)
-      pel_mesh_add (mesh, grid_m[line < side ? line * side + i : i * side + line - side],
-                    (PelPen){ PEL_INK_FOREGROUND, 0.22, 1 });
+    for (int i = 0; i < side; i++) {
+      const int row = line < side ? line : i, column = line < side ? i : line - side;
+      pel_mesh_add (mesh, grid_m[row * side + column],
+                    (PelPen){ PEL_INK_CORNER, terrain_alpha (grid_m, side, row, column), 1 });
+    }
     pel_mesh_break (mesh);
   }
 }

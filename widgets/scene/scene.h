@@ -59,6 +59,7 @@ typedef struct {
   guint retired_count; /* how much of that mesh to draw */
   PelBounds bounds;    /* what is worth framing: the path, the truth, and the landmarks near them */
   bool has_degraded;
+  double terrain_step_m; /* the side of its cells */
   /* A new history keeps the old one's bounds until it has come as far, unless this is cleared. */
   bool is_holding;
 
@@ -83,6 +84,12 @@ void pel_scene_compose (PelScene *scene, const PelSnapshot *snapshot, const PelO
 /* The side of a grid cell: a power of ten. */
 double pel_scene_grid_step_m (const PelOrbit *orbit);
 PelSceneLayer pel_scene_overlay_layer (const PelOverlay *overlay);
+
+static inline bool
+pel_scene_has_terrain (const PelScene *scene)
+{
+  return scene->meshes[PEL_MESH_TERRAIN].vertices->len > 0;
+}
 
 static inline bool
 pel_scene_shows (const PelScene *scene, PelSceneLayer layer)

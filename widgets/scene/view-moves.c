@@ -11,6 +11,17 @@
 /* The view frames the scene anew once that would move the picture by this share of its size. */
 #define REFRAME_SHARE 0.07
 
+void
+pel_scene_view_show_scale (PelSceneView *self)
+{
+  const double step_m = pel_scene_has_terrain (self->scene) ? self->scene->terrain_step_m
+                                                            : pel_scene_grid_step_m (&self->orbit);
+  char length[PEL_NUMBER_SIZE];
+  g_autofree char *text = g_strdup_printf (_ ("Grid %s"), pel_format_length (length, step_m));
+  if (!g_str_equal (text, gtk_label_get_text (self->scale_label)))
+    gtk_label_set_text (self->scale_label, text);
+}
+
 static void
 show_orbit (PelSceneView *self, PelOrbit orbit)
 {
@@ -19,12 +30,7 @@ show_orbit (PelSceneView *self, PelOrbit orbit)
   self->orbit = orbit;
   if (self->ruler.count > 0)
     gtk_widget_queue_draw (self->ruler_area);
-
-  char length[PEL_NUMBER_SIZE];
-  g_autofree char *text =
-      g_strdup_printf (_ ("Grid %s"), pel_format_length (length, pel_scene_grid_step_m (&orbit)));
-  if (!g_str_equal (text, gtk_label_get_text (self->scale_label)))
-    gtk_label_set_text (self->scale_label, text);
+  pel_scene_view_show_scale (self);
   gtk_gl_area_queue_render (self->canvas);
 }
 

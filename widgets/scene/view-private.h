@@ -47,6 +47,8 @@ pel_scene_view_size (PelSceneView *self)
 /* view-moves.c: the viewpoint. */
 void pel_scene_view_class_init_moves (GtkWidgetClass *widget_class);
 void pel_scene_view_init_moves (PelSceneView *self);
+/* Names the side of a cell, of the grid or of the terrain. */
+void pel_scene_view_show_scale (PelSceneView *self);
 /* Follows the vehicle or frames the scene, if the view is to do either. */
 void pel_scene_view_keep_in_view (PelSceneView *self);
 

@@ -4,6 +4,9 @@
 #include "widgets/scene/picking.h"
 #include "widgets/scene/view-private.h"
 
+#define CARD_REACH_PX 240
+#define BUTTONS_HEIGHT_PX 40
+
 static guint inspect_signal;
 
 static void
@@ -106,6 +109,21 @@ pel_scene_view_update_tools (PelSceneView *self)
   pel_trail_card_show (self->card, self->scene->trail, self->snapshot, self->axes);
 }
 
+/* At the left, or under the buttons at the right if it would hide its landmark. */
+static void
+place_card (PelSceneView *self, const PelTrail *trail)
+{
+  const PelCanvasSize size = pel_scene_view_size (self);
+  const PelPose T_world_from_eye = pel_orbit_world_from_eye (&self->orbit);
+  double x, y;
+  const bool is_in_the_way =
+      trail->has_landmark
+      && pel_canvas_project (&T_world_from_eye, size, trail->landmark.position_world_m, &x, &y)
+      && x < fmin (CARD_REACH_PX, size.width / 2) && y < CARD_REACH_PX;
+  gtk_widget_set_halign (GTK_WIDGET (self->card), is_in_the_way ? GTK_ALIGN_END : GTK_ALIGN_START);
+  gtk_widget_set_margin_top (GTK_WIDGET (self->card), is_in_the_way ? BUTTONS_HEIGHT_PX : 0);
+}
+
 void
 pel_scene_view_set_trail (PelSceneView *self, const PelTrail *trail)
 {
@@ -113,6 +131,8 @@ pel_scene_view_set_trail (PelSceneView *self, const PelTrail *trail)
   if (trail == NULL && self->scene->trail == NULL)
     return;
   g_autofree PelTrail *old = self->scene->trail;
+  if (trail != NULL && (old == NULL || old->id != trail->id))
+    place_card (self, trail);
   self->scene->trail = trail != NULL ? pel_trail_copy (trail) : NULL;
   pel_trail_card_show (self->card, self->scene->trail, self->snapshot, self->axes);
   gtk_gl_area_queue_render (self->canvas);

@@ -1,6 +1,7 @@
 #include "widgets/trail/residuals.h"
 
 #include "estimator/math/stats.h"
+#include "estimator/timeline.h"
 #include "widgets/common/ticks.h"
 
 #include <glib/gi18n-lib.h>
@@ -50,25 +51,37 @@ pel_residuals_rms_px (const PelTrail *trail)
   return count > 0 ? sqrt (sum_px2 / count) : NAN;
 }
 
-static double
-x_of (const PelTrail *trail, int64_t time_ns, double width)
+/* From the first residual to the last. */
+static PelInterval
+span_of (const PelTrail *trail)
 {
-  const int64_t first_ns = trail->points[0].time_ns;
-  const int64_t life_ns = MAX (trail->points[trail->count - 1].time_ns - first_ns, 1);
-  return LABEL_WIDTH + 2
-         + (width - LABEL_WIDTH - 4) * (double) (time_ns - first_ns) / (double) life_ns;
+  int first = 0, last = trail->count - 1;
+  while (first < last && !has_residual (&trail->points[first]))
+    first++;
+  while (last > first && !has_residual (&trail->points[last]))
+    last--;
+  return (PelInterval){ trail->points[first].time_ns, trail->points[last].time_ns };
+}
+
+static double
+x_of (PelInterval span, int64_t time_ns, double width)
+{
+  const double share =
+      (double) (time_ns - span.from_ns) / (double) MAX (span.to_ns - span.from_ns, 1);
+  return LABEL_WIDTH + 2 + (width - LABEL_WIDTH - 4) * share;
 }
 
 static void
 gather (Strip *strip, const PelTrail *trail, int axis, double width)
 {
   const double spacing = fmax (1, width / (MAX_COLUMNS - 1));
+  const PelInterval span = span_of (trail);
   strip->count = 0;
   for (int i = 0; i < trail->count; i++) {
     const PelTrailPoint *point = &trail->points[i];
     if (!has_residual (point))
       continue;
-    const double x = x_of (trail, point->time_ns, width), r_px = residual_px (point, axis);
+    const double x = x_of (span, point->time_ns, width), r_px = residual_px (point, axis);
     if (strip->count == 0
         || (strip->count < MAX_COLUMNS && x >= strip->columns[strip->count - 1].x + spacing))
       strip->columns[strip->count++] = (Column){ x, r_px, r_px, 0, false };
@@ -122,6 +135,7 @@ void
 pel_residuals_draw (cairo_t *cr, PangoLayout *layout, const PelPalette *palette,
                     const PelTrail *trail, int64_t now_ns, double width, double height)
 {
+  const PelInterval span = span_of (trail);
   Strip strips[2];
   gather (&strips[0], trail, 0, width);
   gather (&strips[1], trail, 1, width);
@@ -143,8 +157,8 @@ pel_residuals_draw (cairo_t *cr, PangoLayout *layout, const PelPalette *palette,
     cairo_translate (cr, 0, 2 + half + axis * (2 * half + STRIP_GAP));
     pel_palette_set_source (palette, cr, PEL_INK_FOREGROUND, 0.65);
     pel_text_paint (cr, layout, axis == 0 ? "u" : "v", 0, 0, 0);
-    if (now_ns >= trail->points[0].time_ns && now_ns <= trail->points[trail->count - 1].time_ns)
-      cairo_rectangle (cr, round (x_of (trail, now_ns, width)), -half, 1, 2 * half);
+    if (pel_interval_holds (span, now_ns))
+      cairo_rectangle (cr, round (x_of (span, now_ns, width)), -half, 1, 2 * half);
     cairo_fill (cr);
     pel_palette_set_source (palette, cr, PEL_INK_FOREGROUND, 0.05);
     cairo_rectangle (cr, LABEL_WIDTH, -half, width - LABEL_WIDTH, 2 * half);

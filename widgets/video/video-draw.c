@@ -3,27 +3,13 @@
 #include "estimator/chroma.h"
 #include "widgets/common/ellipse.h"
 #include "widgets/common/paint.h"
-#include "widgets/common/palette.h"
+#include "widgets/video/video-canvas.h"
 
 /* From this many screen pixels per image pixel on, pixels are shown as squares. */
 #define BLOCKY_SCALE 4
 /* Gates are faded out from this radius, and dropped at the next, in units of the canvas. */
 #define LARGE_GATE 60
 #define HUGE_GATE 1e4
-/* About the inspected corner; a click within it chooses one. */
-#define RING_RADIUS 12
-#define MAX_TRACK_POINTS 400
-
-typedef struct {
-  double x, y;
-} Point;
-
-typedef struct {
-  cairo_t *cr;
-  PelPlacement placement;
-  double device_scale;
-  double left, top, right, bottom; /* what can be seen */
-} Canvas;
 
 static uint32_t
 block_mean (const PelImage *image, int x, int y, int block)
@@ -99,14 +85,6 @@ pel_video_draw_image (cairo_t *cr, const PelImage *image, PelPlacement placement
   cairo_restore (cr);
 }
 
-/* Features count from the centre of the first pixel. */
-static Point
-place (const Canvas *canvas, double u_px, double v_px)
-{
-  const PelPlacement *p = &canvas->placement;
-  return (Point){ p->x + (u_px + 0.5) * p->scale, p->y + (v_px + 0.5) * p->scale };
-}
-
 static bool
 is_near_view (const Canvas *canvas, Point p, double margin)
 {
@@ -120,14 +98,6 @@ use_of (const PelSnapshotCorner *corner)
   return corner->feature.rejected ? PEL_USE_REJECTED : corner->observation.use;
 }
 
-static void
-stroke (cairo_t *cr, PelInk ink, double alpha, double width)
-{
-  pel_palette_set_source (pel_palette_get (true), cr, ink, alpha);
-  cairo_set_line_width (cr, width);
-  cairo_stroke (cr);
-}
-
 static const struct {
   PelVideoLayer layer;
   PelGlyph glyph;
@@ -138,6 +108,12 @@ static const struct {
   [PEL_USE_LANDMARK] = { PEL_VIDEO_LANDMARKS, PEL_GLYPH_DIAMOND, PEL_INK_LANDMARK, 4.5 },
   [PEL_USE_REJECTED] = { PEL_VIDEO_REJECTED, PEL_GLYPH_SALTIRE, PEL_INK_TROUBLE, 5 },
 };
+
+PelVideoLayer
+pel_video_corner_layer (const PelSnapshotCorner *corner)
+{
+  return marks[use_of (corner)].layer;
+}
 
 static void
 draw_tail (const Canvas *canvas, const PelSnapshotCorner *corner)
@@ -153,9 +129,9 @@ draw_tail (const Canvas *canvas, const PelSnapshotCorner *corner)
   stroke (canvas->cr, marks[use_of (corner)].ink, 0.6, 1);
 }
 
-/* The gate about the prediction, and the innovation as a line from there to the measurement. */
-static void
-draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_chi2, double width)
+void
+pel_video_draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_chi2,
+                     double width)
 {
   const PelObservation *observation = &corner->observation;
   if (!observation->has_prediction)
@@ -184,8 +160,8 @@ draw_gate (const Canvas *canvas, const PelSnapshotCorner *corner, double gate_ch
   stroke (cr, PEL_INK_ESTIMATE, fmax (0.4, fmin (1, LARGE_GATE / gate.major)), width);
 }
 
-static void
-draw_mark (const Canvas *canvas, const PelSnapshotCorner *corner)
+void
+pel_video_draw_mark (const Canvas *canvas, const PelSnapshotCorner *corner)
 {
   const PelUse use = use_of (corner);
   Point p = place (canvas, corner->feature.u_px, corner->feature.v_px);
@@ -218,15 +194,15 @@ pel_video_draw_overlay (cairo_t *cr, const PelSnapshot *snapshot, PelPlacement p
   cairo_save (cr);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_BEVEL);
   for (int i = 0; (layers & 1U << PEL_VIDEO_TAILS) && i < snapshot->corner_count; i++)
-    if (layers & 1U << marks[use_of (&corners[i])].layer)
+    if (layers & 1U << pel_video_corner_layer (&corners[i]))
       draw_tail (&canvas, &corners[i]);
   for (int i = 0; (layers & 1U << PEL_VIDEO_GATES) && i < snapshot->corner_count; i++)
-    draw_gate (&canvas, &corners[i], snapshot->gate_chi2, 1.25);
+    pel_video_draw_gate (&canvas, &corners[i], snapshot->gate_chi2, 1.25);
   cairo_set_line_join (cr, CAIRO_LINE_JOIN_MITER);
   cairo_set_line_cap (cr, CAIRO_LINE_CAP_SQUARE);
   for (int i = 0; i < snapshot->corner_count; i++)
-    if (layers & 1U << marks[use_of (&corners[i])].layer)
-      draw_mark (&canvas, &corners[i]);
+    if (layers & 1U << pel_video_corner_layer (&corners[i]))
+      pel_video_draw_mark (&canvas, &corners[i]);
   cairo_restore (cr);
 }
 
@@ -239,76 +215,4 @@ pel_video_draw_field (cairo_t *cr, const PelViewport *viewport)
                    round (placement.scale * viewport->image_height_px));
   cairo_set_source_rgb (cr, 0.14, 0.14, 0.16);
   cairo_fill (cr);
-}
-
-/* Strokes the path in white with a dark rim, which shows on any picture. */
-static void
-stroke_highlight (cairo_t *cr, double alpha, double width)
-{
-  cairo_set_source_rgba (cr, 0, 0, 0, 0.55 * alpha);
-  cairo_set_line_width (cr, width + 2);
-  cairo_stroke_preserve (cr);
-  stroke (cr, PEL_INK_FOREGROUND, alpha, width);
-}
-
-/* A long track is thinned, since cairo is slow with a line that keeps crossing itself. */
-static void
-trace_track (const Canvas *canvas, const PelTrail *trail, int first, int last)
-{
-  const int step = trail->count / MAX_TRACK_POINTS + 1;
-  for (int i = first; i < last + step; i += step) {
-    const PelFeature *feature = &trail->points[MIN (i, last)].feature;
-    const Point p = place (canvas, feature->u_px, feature->v_px);
-    cairo_line_to (canvas->cr, p.x, p.y);
-  }
-}
-
-void
-pel_video_draw_trail (cairo_t *cr, const PelSnapshot *snapshot, const PelTrail *trail,
-                      PelPlacement placement, double device_scale)
-{
-  Canvas canvas = { .cr = cr, .placement = placement, .device_scale = device_scale };
-  cairo_clip_extents (cr, &canvas.left, &canvas.top, &canvas.right, &canvas.bottom);
-  int past = 0;
-  while (past < trail->count && trail->points[past].time_ns <= snapshot->now.state.time_ns)
-    past++;
-  cairo_save (cr);
-  cairo_set_line_join (cr, CAIRO_LINE_JOIN_BEVEL);
-  if (past < trail->count) {
-    trace_track (&canvas, trail, MAX (past - 1, 0), trail->count - 1);
-    stroke_highlight (cr, 0.45, 1.5);
-  }
-  if (past > 0) {
-    trace_track (&canvas, trail, 0, past - 1);
-    stroke_highlight (cr, 1, 1.5);
-  }
-  for (int i = 0; i < snapshot->corner_count; i++) {
-    const PelSnapshotCorner *corner = &snapshot->corners[i];
-    if (corner->feature.id != trail->id)
-      continue;
-    const Point p = place (&canvas, corner->feature.u_px, corner->feature.v_px);
-    cairo_arc (cr, p.x, p.y, RING_RADIUS, 0, 2 * M_PI);
-    stroke_highlight (cr, 1, 2);
-    draw_gate (&canvas, corner, snapshot->gate_chi2, 2.25);
-    draw_mark (&canvas, corner);
-  }
-  cairo_restore (cr);
-}
-
-uint32_t
-pel_video_pick_corner (const PelSnapshot *snapshot, PelPlacement placement, unsigned layers,
-                       double x, double y)
-{
-  const Canvas canvas = { .placement = placement };
-  double least = RING_RADIUS;
-  uint32_t id = 0;
-  for (int i = 0; i < snapshot->corner_count; i++) {
-    const PelSnapshotCorner *corner = &snapshot->corners[i];
-    const Point p = place (&canvas, corner->feature.u_px, corner->feature.v_px);
-    if ((layers & 1U << marks[use_of (corner)].layer) && hypot (p.x - x, p.y - y) < least) {
-      least = hypot (p.x - x, p.y - y);
-      id = corner->feature.id;
-    }
-  }
-  return id;
 }

@@ -25,7 +25,8 @@ void pel_video_draw_overlay (cairo_t *cr, const PelSnapshot *snapshot, PelPlacem
                              double device_scale, unsigned layers);
 /* Stands in for an image that is not kept. */
 void pel_video_draw_field (cairo_t *cr, const PelViewport *viewport);
-/* The inspected corner's track, paler after the snapshot's moment, and its mark and gate then. */
+/* The inspected corner's track, paler after the snapshot's moment, and its mark and gate then,
+ * also magnified. It dims all that was drawn before. */
 void pel_video_draw_trail (cairo_t *cr, const PelSnapshot *snapshot, const PelTrail *trail,
                            PelPlacement placement, double device_scale);
 /* The id of the drawn corner nearest to a point of the canvas, or 0 if none is near. */
