@@ -1,5 +1,6 @@
 devices_sources = files(
   'device.c',
+  'location.c',
   'open.c',
   'source.c',
   'threads.c',
@@ -32,25 +33,6 @@ devices_sources = files(
   'formats/yaml-write.c',
   'live/live.c',
   'live/merge.c',
-  'recordings/euroc-sensors.c',
-  'recordings/euroc.c',
-  'recordings/mcap-block.c',
-  'recordings/mcap-cursor.c',
-  'recordings/mcap-reader.c',
-  'recordings/mcap-source.c',
-  'recordings/mcap-stream.c',
-  'recordings/mcap-topics.c',
-  'recordings/mcap-writer.c',
-  'recordings/photographs.c',
-  'recordings/recorder.c',
-  'recordings/recording-format.c',
-  'recordings/recording-writer.c',
-  'recordings/ros-decode.c',
-  'recordings/ros-encode.c',
-  'recordings/ros-schemas.c',
-  'recordings/sample-log.c',
-  'recordings/starry-night.c',
-  'recordings/tally.c',
   'terrain/elevation.c',
   'terrain/geotiff.c',
   'terrain/srtm.c',
@@ -63,6 +45,7 @@ devices_sources += import('gnome').compile_resources('aircraft-resource',
 subdir('protocols')
 subdir('links')
 subdir('camera')
+subdir('recordings')
 subdir('simulator')
 subdir('virtual')
 
@@ -76,6 +59,8 @@ devices_deps = [
   dependency('libturbojpeg', include_type: 'system'),
   dependency('liblz4', include_type: 'system'),
   dependency('libzstd', include_type: 'system'),
+  cc.find_library('bz2', has_headers: 'bzlib.h'),
+  dependency('sqlite3', include_type: 'system'),
   cc.find_library('geotiff', has_headers: 'geotiff/xtiffio.h'),
   dependency('libtiff-4', include_type: 'system'),
   dependency('proj', include_type: 'system'),

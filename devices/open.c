@@ -1,8 +1,11 @@
 /* Chooses the kind of source that a location names. */
 #include "devices/formats/error.h"
 #include "devices/live/live.h"
+#include "devices/recordings/bag-source.h"
+#include "devices/recordings/bag.h"
 #include "devices/recordings/euroc.h"
-#include "devices/recordings/mcap-source.h"
+#include "devices/recordings/loose-files.h"
+#include "devices/recordings/loose-source.h"
 #include "devices/recordings/starry-night.h"
 #include "devices/simulator/scenario-file.h"
 
@@ -30,29 +33,71 @@ open_rig (const char *path, bool may_be_live, GError **error)
         _ ("This is a rig file, not a recording. “pelorus-cli record” records a rig."));
   else if (!is_yaml)
     pel_format_fail (error, path, 0,
-                     _ ("This file is not a recording. Give an MCAP file, a folder in the EuRoC "
-                        "layout, a rig file or demo:NAME. Archives must be unpacked first."));
+                     _ ("This file is not a recording. Give an MCAP file, a ROS bag, a EuRoC "
+                        "folder, a video, an IMU table, a MAVLink log, a rig file or demo:NAME. "
+                        "Archives must be unpacked first."));
   return NULL;
+}
+
+/* These have nothing to choose. */
+static PelSource *
+open_other (const PelOpening *opening, bool may_be_live, GError **error)
+{
+  const char *path = opening->location.path;
+  if (!pel_opening_check_unused (opening, 0, error))
+    return NULL;
+  if (g_str_has_prefix (path, PEL_DEMO_PREFIX))
+    return pel_simulator_open_demo (path + strlen (PEL_DEMO_PREFIX), error);
+  if (pel_scenario_file_matches (path))
+    return pel_scenario_file_open_source (path, NULL, error);
+  if (pel_starry_night_matches (path))
+    return pel_starry_night_open (path, error);
+  return open_rig (path, may_be_live, error);
+}
+
+static PelSource *
+open_by_content (PelOpening *opening, bool may_be_live, GError **error)
+{
+  const char *path = opening->location.path;
+  if (g_str_has_prefix (path, PEL_DEMO_PREFIX))
+    return open_other (opening, may_be_live, error);
+  if (access (path, R_OK) != 0) {
+    pel_format_fail_errno (error, path, _ ("Cannot open the recording"));
+    return NULL;
+  }
+  if (pel_bag_matches (path))
+    return pel_bag_source_open (opening, error);
+  const bool is_folder = g_file_test (path, G_FILE_TEST_IS_DIR);
+  if (is_folder ? pel_starry_night_matches (path) : !pel_loose_file_matches (path))
+    return open_other (opening, may_be_live, error);
+  return pel_euroc_matches (path) ? pel_euroc_open (opening, error)
+                                  : pel_loose_source_open (opening, error);
 }
 
 static PelSource *
 open_location (const char *location, bool may_be_live, GCancellable *cancellable, GError **error)
 {
-  if (g_str_has_prefix (location, PEL_DEMO_PREFIX))
-    return pel_simulator_open_demo (location + strlen (PEL_DEMO_PREFIX), error);
-  if (access (location, R_OK) != 0)
-    pel_format_fail_errno (error, location, _ ("Cannot open the recording"));
-  else if (pel_mcap_source_matches (location))
-    return pel_mcap_source_open (location, cancellable, error);
-  else if (pel_scenario_file_matches (location))
-    return pel_scenario_file_open_source (location, NULL, error);
-  else if (pel_starry_night_matches (location))
-    return pel_starry_night_open (location, error);
-  else if (g_file_test (location, G_FILE_TEST_IS_DIR))
-    return pel_euroc_open (location, cancellable, error);
-  else
-    return open_rig (location, may_be_live, error);
-  return NULL;
+  g_auto (PelOpening) opening = { .cancellable = cancellable };
+  pel_location_parse (&opening.location, location);
+  return open_by_content (&opening, may_be_live, error);
+}
+
+PelSource *
+pel_source_describe (const char *location, PelContents *contents, GCancellable *cancellable,
+                     GError **error)
+{
+  g_auto (PelOpening) opening = { .cancellable = cancellable, .only_describes = true };
+  pel_location_parse (&opening.location, location);
+  PelSource *source = open_by_content (&opening, false, error);
+  *contents = opening.contents;
+  opening.contents = (PelContents){ 0 };
+  return source;
+}
+
+bool
+pel_source_file_is_recording (const char *path)
+{
+  return pel_bag_matches (path) || pel_loose_file_matches (path);
 }
 
 PelSource *

@@ -2,7 +2,7 @@
 #include "app/cli/rig-report.h"
 #include "app/session/setup.h"
 #include "devices/formats/rig-layers.h"
-#include "devices/recordings/mcap-source.h"
+#include "devices/location.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -123,10 +123,58 @@ describe_faults (PelReport *report, const PelSourceInfo *info)
     pel_report_warning (report, "%s", misfit->message);
 }
 
+static void
+describe_other_samples (PelReport *report, const PelContents *contents)
+{
+  static const struct {
+    PelSampleKind kind;
+    const char *key, *label;
+  } kinds[] = {
+    { PEL_SAMPLE_MAGNETOMETER, "magnetometer_samples", N_ ("Magnetometer") },
+    { PEL_SAMPLE_GPS, "gps_fixes", N_ ("GPS fixes") },
+    { PEL_SAMPLE_POSE, "external_poses", N_ ("External poses") },
+  };
+  for (size_t i = 0; i < G_N_ELEMENTS (kinds); i++)
+    if (contents->counts[kinds[i].kind] > 0)
+      describe_stream (report, kinds[i].key, _ (kinds[i].label), contents->counts[kinds[i].kind],
+                       0);
+}
+
+static void
+describe_topics (PelReport *report, const GPtrArray *topics, bool has_truth)
+{
+  static const char *const uses[PEL_CHOOSE_TOPIC_COUNT] = { N_ ("camera"), N_ ("imu"),
+                                                            N_ ("truth") };
+  JsonArray *list = json_array_new ();
+  json_object_set_array_member (report->json, "topics", list);
+  for (guint i = 0; topics != NULL && i < topics->len; i++) {
+    const PelTopicEntry *topic = topics->pdata[i];
+    JsonObject *item = json_object_new ();
+    json_array_add_object_element (list, item);
+    json_object_set_string_member (item, "name", topic->name);
+    json_object_set_string_member (item, "type", topic->type);
+    json_object_set_null_member (item, "messages");
+    json_object_set_null_member (item, "used_as");
+    g_autoptr (GString) line = g_string_new (NULL);
+    g_string_printf (line, "%s  %s", topic->name, topic->type);
+    if (topic->count >= 0) {
+      json_object_set_int_member (item, "messages", topic->count);
+      g_string_append_printf (line, " × %lld", (long long) topic->count);
+    }
+    if (topic->used_as != 0 && (has_truth || topic->used_as != 1U << PEL_CHOOSE_TRUTH)) {
+      const char *use = uses[g_bit_nth_lsf (topic->used_as, -1)];
+      json_object_set_string_member (item, "used_as", use);
+      g_string_append_printf (line, "  [%s]", _ (use));
+    }
+    pel_report_line (report, i == 0 ? _ ("Topics") : "", "%s", line->str);
+  }
+}
+
 static bool
 describe_source (const char *location, PelReport *report, GError **error)
 {
-  g_autoptr (PelSource) source = pel_source_open (location, error);
+  g_auto (PelContents) contents = { 0 };
+  g_autoptr (PelSource) source = pel_source_describe (location, &contents, NULL, error);
   if (source == NULL)
     return false;
   const PelSourceInfo *info = &source->info;
@@ -136,9 +184,19 @@ describe_source (const char *location, PelReport *report, GError **error)
   pel_report_number (report, "duration_s", duration_s);
   pel_report_line (report, _ ("Duration"), "%.2f s", duration_s);
   describe_stream (report, "frames", _ ("Frames"), info->frame_count, info->camera_hz);
+  if (info->width_px > 0) {
+    json_object_set_int_member (report->json, "image_width", info->width_px);
+    json_object_set_int_member (report->json, "image_height", info->height_px);
+    pel_report_line (report, _ ("Images"), "%d×%d", info->width_px, info->height_px);
+  }
   describe_stream (report, "imu_samples", _ ("IMU samples"), info->imu_count, info->imu_hz);
+  describe_other_samples (report, &contents);
   const size_t truth_count = info->truth != NULL ? pel_truth_count (info->truth) : 0;
   describe_stream (report, "truth_poses", _ ("True poses"), (int64_t) truth_count, 0);
+  if (info->calibration_path != NULL) {
+    g_autofree char *path = g_filename_display_name (info->calibration_path);
+    describe_string (report, "calibration_file", _ ("Calibration"), path);
+  }
   const PelRig own = { .parts = info->has_calibration ? PEL_RIG_ALL_PARTS : 0,
                        .settings.calibration = info->calibration };
   describe_calibration (report, info->rig != NULL ? info->rig : &own);
@@ -146,6 +204,7 @@ describe_source (const char *location, PelReport *report, GError **error)
     describe_stream (report, "shed_frames", _ ("Shed frames"), info->shed_frames_ns->len, 0);
     describe_stream (report, "events", _ ("Events"), info->events->len, 0);
   }
+  describe_topics (report, contents.topics, info->truth != NULL);
   describe_faults (report, info);
   return true;
 }
@@ -155,7 +214,7 @@ describe (const char *location, PelReport *report, GError **error)
 {
   g_autofree char *path = pel_rig_split_location (location, NULL);
   const bool is_rig =
-      g_file_test (path, G_FILE_TEST_IS_REGULAR) && !pel_mcap_source_matches (location);
+      g_file_test (path, G_FILE_TEST_IS_REGULAR) && !pel_source_file_is_recording (path);
   return is_rig ? describe_rig (location, report, error)
                 : describe_source (location, report, error);
 }

@@ -1,6 +1,7 @@
 #include "app/cli/cli.h"
 #include "app/program/folders.h"
 #include "app/program/usage.h"
+#include "devices/location.h"
 #include "estimator/text.h"
 
 #include <errno.h>
@@ -21,6 +22,44 @@ static const GOptionEntry common_options[] = {
   { "help", 'h', 0, G_OPTION_ARG_NONE, &wants_help, N_ ("Print this help"), NULL },
   G_OPTION_ENTRY_NULL,
 };
+
+static PelLocation choices;
+
+static const GOptionEntry source_options[] = {
+  PEL_LOCATION_OPTION_ENTRIES (choices),
+  G_OPTION_ENTRY_NULL,
+};
+
+/* Its first argument may be a recording. */
+static bool
+takes_source (const PelCommand *command)
+{
+  return command == &pel_command_info
+         || (command->operand != NULL && strstr (command->operand, "SOURCE") != NULL);
+}
+
+/* Its own options, and those that choose within a recording. */
+static GOptionEntry *
+options_of (const PelCommand *command)
+{
+  GArray *all = g_array_new (true, true, sizeof (GOptionEntry));
+  for (const GOptionEntry *own = command->options; own != NULL && own->long_name != NULL; own++)
+    g_array_append_vals (all, own, 1);
+  if (takes_source (command))
+    g_array_append_vals (all, source_options, G_N_ELEMENTS (source_options) - 1);
+  return (GOptionEntry *) g_array_free (all, false);
+}
+
+static bool
+apply_choices (char **operand, GError **error)
+{
+  g_autofree char *given = *operand;
+  *operand = pel_location_with_flags (given, &choices, error);
+  if (*operand != NULL)
+    return true;
+  *operand = g_steal_pointer (&given);
+  return false;
+}
 
 static void
 describe_commands (GString *text)
@@ -70,8 +109,8 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
   g_autoptr (GOptionContext) context = g_option_context_new (command->operand);
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_help_enabled (context, false);
-  if (command->options != NULL)
-    g_option_context_add_main_entries (context, command->options, GETTEXT_PACKAGE);
+  g_autofree GOptionEntry *options = options_of (command);
+  g_option_context_add_main_entries (context, options, GETTEXT_PACKAGE);
   g_option_context_add_main_entries (context, common_options, GETTEXT_PACKAGE);
   g_option_context_add_main_entries (context, remaining, NULL);
   if (!g_option_context_parse_strv (context, arguments, error))
@@ -82,6 +121,8 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
     return true;
   }
 
+  if (operands != NULL && pel_location_has_choices (&choices) && !apply_choices (operands, error))
+    return false;
   if (command->run_list != NULL)
     return command->run_list (operands != NULL ? (const char *const *) operands
                                                : (const char *const[]){ NULL },
@@ -105,9 +146,12 @@ static bool
 dispatch (char **argv, PelReport *report, GError **error)
 {
   PelUsage usages[G_N_ELEMENTS (commands)];
-  for (size_t i = 0; i < G_N_ELEMENTS (commands); i++)
+  g_autoptr (GPtrArray) options = g_ptr_array_new_with_free_func (g_free);
+  for (size_t i = 0; i < G_N_ELEMENTS (commands); i++) {
+    g_ptr_array_add (options, options_of (commands[i]));
     usages[i] = (PelUsage){ commands[i]->name, commands[i]->operand, commands[i]->summary,
-                            commands[i]->options };
+                            options->pdata[i] };
+  }
   const PelProgram program = { usages, G_N_ELEMENTS (usages), common_options };
   if (pel_program_is_asked (argv))
     return pel_program_answer (&program, argv, error);

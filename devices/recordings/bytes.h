@@ -47,7 +47,8 @@ pel_bytes_sized (PelBytes *bytes)
 static inline bool
 pel_bytes_equal (PelBytes bytes, const char *text)
 {
-  return bytes.size == strlen (text) && memcmp (bytes.data, text, bytes.size) == 0;
+  return bytes.size == strlen (text)
+         && (bytes.size == 0 || memcmp (bytes.data, text, bytes.size) == 0);
 }
 
 /* A new string of valid UTF-8. */
@@ -77,4 +78,25 @@ pel_patch_length (GByteArray *out, size_t offset, size_t width)
 {
   const uint64_t little = GUINT64_TO_LE (out->len - offset - width);
   memcpy (out->data + offset, &little, width);
+}
+
+static inline PelBytes
+pel_bytes_of (GBytes *owner)
+{
+  PelBytes bytes = { 0 };
+  bytes.data = g_bytes_get_data (owner, &bytes.size);
+  return bytes;
+}
+
+/* Nothing for NULL. */
+static inline PelBytes
+pel_bytes_of_text (const char *text)
+{
+  return (PelBytes){ .data = (const uint8_t *) text, .size = text != NULL ? strlen (text) : 0 };
+}
+
+static inline bool
+pel_bytes_has_prefix (PelBytes bytes, const char *prefix)
+{
+  return pel_bytes_equal (pel_bytes_take (&bytes, strlen (prefix)), prefix);
 }

@@ -2,6 +2,7 @@
 
 #include "devices/formats/calibration-yaml.h"
 #include "devices/recordings/sample-log.h"
+#include "devices/recordings/scratch.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -25,10 +26,10 @@ read_optional_mounting (PelYaml sensor, PelPose *T_vehicle_from_sensor, GError *
 }
 
 static bool
-read_imu (const char *root, PelSourceInfo *info, PelPose *T_vehicle_from_imu, GError **error)
+read_imu (const char *root, bool knows_noise, PelSourceInfo *info, PelPose *T_vehicle_from_imu,
+          GError **error)
 {
   PelImuNoise *noise = &info->calibration.imu_noise;
-  *noise = PEL_IMU_NOISE_TYPICAL;
   const struct {
     const char *key;
     double *density;
@@ -49,7 +50,7 @@ read_imu (const char *root, PelSourceInfo *info, PelPose *T_vehicle_from_imu, GE
     if (density.node == NULL)
       missing = densities[i].key;
   }
-  if (missing != NULL && info->imu_count > 0)
+  if (missing != NULL && info->imu_count > 0 && !knows_noise)
     pel_source_info_warn (info,
                           _ ("imu0/sensor.yaml gives no %s. Typical values stand in for those that "
                              "no rig file gives."),
@@ -60,7 +61,6 @@ read_imu (const char *root, PelSourceInfo *info, PelPose *T_vehicle_from_imu, GE
 static bool
 read_camera (const char *root, PelSourceInfo *info, PelPose T_vehicle_from_imu, GError **error)
 {
-  info->calibration.T_body_from_cam = pel_pose_identity ();
   g_autoptr (PelYamlFile) file = NULL;
   if (!load_sensor (root, "cam0", &file, error))
     return false;
@@ -79,14 +79,14 @@ read_camera (const char *root, PelSourceInfo *info, PelPose T_vehicle_from_imu, 
   return true;
 }
 
-static PelTruth *
-read_truth (const char *path, PelPose T_marker_from_imu, PelSourceInfo *info,
-            GCancellable *cancellable, GError **error)
+PelTruth *
+pel_euroc_read_truth (const char *path, PelPose T_marker_from_imu, PelSourceInfo *info,
+                      GCancellable *cancellable, GError **error)
 {
   g_autoptr (PelSampleLog) log = pel_sample_log_open (path, PEL_SAMPLE_POSE, error);
   if (log == NULL)
     return NULL;
-  g_autoptr (PelTruth) truth = pel_truth_new ();
+  g_autoptr (PelTruth) truth = pel_spooled_truth_new ();
   g_autoptr (GError) first_skipped = NULL;
   long long skipped = 0;
   for (PelRead read = PEL_READ_SAMPLE; read != PEL_READ_END;) {
@@ -111,39 +111,49 @@ read_truth (const char *path, PelPose T_marker_from_imu, PelSourceInfo *info,
   return g_steal_pointer (&truth);
 }
 
+const char *
+pel_euroc_truth_folder (const char *root)
+{
+  static const char *const folders[] = { "state_groundtruth_estimate0", "mocap0", "vicon0" };
+  for (size_t i = 0; i < G_N_ELEMENTS (folders); i++) {
+    g_autofree char *path = g_build_filename (root, folders[i], "data.csv", NULL);
+    if (g_file_test (path, G_FILE_TEST_EXISTS))
+      return folders[i];
+  }
+  return NULL;
+}
+
 /* Without a T_BS of its own, the truth is taken to describe the IMU. */
 static void
 find_truth (const char *root, PelSourceInfo *info, PelPose T_vehicle_from_imu,
             GCancellable *cancellable)
 {
-  static const char *const folders[] = { "state_groundtruth_estimate0", "mocap0", "vicon0" };
-  for (size_t i = 0; i < G_N_ELEMENTS (folders); i++) {
-    g_autofree char *path = g_build_filename (root, folders[i], "data.csv", NULL);
-    if (!g_file_test (path, G_FILE_TEST_EXISTS))
-      continue;
-    g_autoptr (GError) error = NULL;
-    g_autoptr (PelYamlFile) file = NULL;
-    PelPose T_vehicle_from_marker = T_vehicle_from_imu;
-    if (load_sensor (root, folders[i], &file, &error)
-        && (file == NULL
-            || read_optional_mounting (pel_yaml_root (file), &T_vehicle_from_marker, &error)))
-      info->truth = read_truth (
-          path, pel_pose_mul (pel_pose_inverse (T_vehicle_from_marker), T_vehicle_from_imu), info,
-          cancellable, &error);
-    if (error != NULL)
-      pel_source_info_warn (info, _ ("The truth is not used. %s"), error->message);
+  const char *folder = pel_euroc_truth_folder (root);
+  if (folder == NULL)
     return;
-  }
+  g_autofree char *path = g_build_filename (root, folder, "data.csv", NULL);
+  g_autoptr (GError) error = NULL;
+  g_autoptr (PelYamlFile) file = NULL;
+  PelPose T_vehicle_from_marker = T_vehicle_from_imu;
+  if (load_sensor (root, folder, &file, &error)
+      && (file == NULL
+          || read_optional_mounting (pel_yaml_root (file), &T_vehicle_from_marker, &error)))
+    info->truth = pel_euroc_read_truth (
+        path, pel_pose_mul (pel_pose_inverse (T_vehicle_from_marker), T_vehicle_from_imu), info,
+        cancellable, &error);
+  if (error != NULL)
+    pel_source_info_warn (info, _ ("The truth is not used. %s"), error->message);
 }
 
 bool
-pel_euroc_read_sensors (const char *root, PelSourceInfo *info, GCancellable *cancellable,
-                        GError **error)
+pel_euroc_read_sensors (const char *root, bool knows_noise, bool with_truth, PelSourceInfo *info,
+                        GCancellable *cancellable, GError **error)
 {
   PelPose T_vehicle_from_imu = pel_pose_identity ();
-  if (!read_imu (root, info, &T_vehicle_from_imu, error)
+  if (!read_imu (root, knows_noise, info, &T_vehicle_from_imu, error)
       || !read_camera (root, info, T_vehicle_from_imu, error))
     return false;
-  find_truth (root, info, T_vehicle_from_imu, cancellable);
+  if (with_truth)
+    find_truth (root, info, T_vehicle_from_imu, cancellable);
   return !g_cancellable_set_error_if_cancelled (cancellable, error);
 }

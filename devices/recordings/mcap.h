@@ -1,16 +1,10 @@
-/* The MCAP container's constants, and our limits on it. */
+/* The MCAP container's constants. */
 #pragma once
 
 #define PEL_MCAP_MAGIC "\x89MCAP0\r\n"
 #define PEL_MCAP_MAGIC_SIZE 8
 #define PEL_MCAP_PREFIX_SIZE 9 /* a record's opcode and length */
 #define PEL_MCAP_FOOTER_SIZE (PEL_MCAP_PREFIX_SIZE + 20)
-
-/* For one record, for one chunk once decompressed, and for the summary. */
-#define PEL_MCAP_MAX_RECORD_BYTES (512 << 20)
-/* For the chunks that overlap in time, which must be in memory together. */
-#define PEL_MCAP_MAX_OPEN_BYTES (1 << 30)
-#define PEL_MCAP_MAX_OPEN_CHUNKS 1024
 
 typedef enum {
   PEL_MCAP_HEADER = 0x01,

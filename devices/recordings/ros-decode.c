@@ -1,8 +1,5 @@
 #include "devices/formats/error.h"
-#include "devices/formats/image-file.h"
 #include "devices/recordings/ros-messages.h"
-
-#include "estimator/chroma.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -11,10 +8,10 @@
 
 typedef struct {
   PelBytes bytes;
-  const uint8_t *origin; /* of alignment */
+  const uint8_t *origin; /* of alignment; NULL in ROS 1, which has none */
   bool is_big_endian;
   bool has_bad_number;
-} Cdr;
+} Cdr; /* or ROS 1's form, which differs in little */
 
 #define fail(error, ...)                                                                           \
   (g_set_error (error, PEL_FORMAT_ERROR, PEL_FORMAT_ERROR_INVALID, __VA_ARGS__), false)
@@ -22,7 +19,9 @@ typedef struct {
 static uint64_t
 take_uint (Cdr *cdr, size_t width)
 {
-  pel_bytes_take (&cdr->bytes, (width - (size_t) (cdr->bytes.data - cdr->origin) % width) % width);
+  if (cdr->origin != NULL)
+    pel_bytes_take (&cdr->bytes,
+                    (width - (size_t) (cdr->bytes.data - cdr->origin) % width) % width);
   const uint64_t value = pel_bytes_uint (&cdr->bytes, width);
   return cdr->is_big_endian ? GUINT64_SWAP_LE_BE (value) >> (64 - 8 * width) : value;
 }
@@ -66,13 +65,16 @@ take_string (Cdr *cdr)
   return text;
 }
 
-static int64_t
-take_header (Cdr *cdr)
+static void
+take_header (Cdr *cdr, PelRosMessage *message)
 {
-  const int64_t seconds = (int32_t) take_uint (cdr, 4);
-  const int64_t time_ns = seconds * PEL_NS_PER_S + (int64_t) take_uint (cdr, 4);
-  take_string (cdr);
-  return time_ns;
+  const bool is_ros_1 = cdr->origin == NULL;
+  if (is_ros_1)
+    take_uint (cdr, 4); /* its sequence number */
+  const uint64_t field = take_uint (cdr, 4);
+  const int64_t seconds = is_ros_1 ? (int64_t) field : (int32_t) field;
+  message->sample.time_ns = seconds * PEL_NS_PER_S + (int64_t) take_uint (cdr, 4);
+  message->frame_id = take_string (cdr);
 }
 
 static void
@@ -130,10 +132,26 @@ take_pose (Cdr *cdr, PelRosMessage *message)
   const Vec3 position_m = take_vector (cdr);
   const Vec3 axis = take_vector (cdr);
   const double w = take_double (cdr);
-  cdr->has_bad_number |= hypot (vec3_norm (axis), w) < 0.5;
+  cdr->has_bad_number |= fabs (hypot (vec3_norm (axis), w) - 1) > 0.5;
   if (!cdr->has_bad_number)
     message->sample.T_world_from_body =
         (PelPose){ so3_from_quat ((Quat){ w, axis.x, axis.y, axis.z }), position_m };
+}
+
+/* Odometry and a transform begin alike. */
+static void
+take_child_pose (Cdr *cdr, PelRosMessage *message)
+{
+  message->child_frame_id = take_string (cdr);
+  take_pose (cdr, message);
+}
+
+static void
+take_camera (Cdr *cdr, PelRosMessage *message)
+{
+  message->height_px = take_uint (cdr, 4);
+  message->width_px = take_uint (cdr, 4);
+  message->encoding = take_string (cdr);
 }
 
 static void
@@ -166,92 +184,95 @@ static const struct {
   [PEL_ROS_NAV_SAT_FIX] = { take_fix, true, PEL_SAMPLE_GPS },
   [PEL_ROS_POSE_STAMPED] = { take_pose, true, PEL_SAMPLE_POSE },
   [PEL_ROS_POSE_MATRIX] = { take_pose_matrix, false, PEL_SAMPLE_POSE },
+  [PEL_ROS_CAMERA_INFO] = { .take = take_camera, .has_header = true },
   [PEL_ROS_STRING] = { .take = take_text },
+  [PEL_ROS_POSE_WITH_COVARIANCE] = { take_pose, true, PEL_SAMPLE_POSE },
+  [PEL_ROS_ODOMETRY] = { take_child_pose, true, PEL_SAMPLE_POSE },
+  [PEL_ROS_TRANSFORM_STAMPED] = { take_child_pose, true, PEL_SAMPLE_POSE },
 };
 
-bool
-pel_ros_decode (PelRosType type, PelBytes body, PelRosMessage *message, GError **error)
+static bool
+begin (Cdr *cdr, PelRosWire wire, PelBytes body, GError **error)
 {
-  g_return_val_if_fail (type < PEL_ROS_UNKNOWN && decoders[type].take != NULL, false);
-  *message = (PelRosMessage){ .sample.kind = decoders[type].kind };
-  const PelBytes prefix = pel_bytes_take (&body, 4);
+  *cdr = (Cdr){ .bytes = body };
+  if (wire == PEL_ROS_1)
+    return true;
+  const PelBytes prefix = pel_bytes_take (&cdr->bytes, 4);
   if (prefix.overrun || prefix.data[0] != 0 || prefix.data[1] > 1)
     return fail (error, _ ("The message is not in plain CDR."));
-  Cdr cdr = { .bytes = body, .origin = body.data, .is_big_endian = prefix.data[1] == 0 };
-  if (decoders[type].has_header)
-    message->sample.time_ns = take_header (&cdr);
-  decoders[type].take (&cdr, message);
-  if (cdr.bytes.overrun)
-    return fail (error, _ ("The message is too short for a %s."), pel_ros_type_name (type));
-  return !cdr.has_bad_number || fail (error, _ ("The message holds an impossible number."));
+  cdr->origin = cdr->bytes.data;
+  cdr->is_big_endian = prefix.data[1] == 0;
+  return true;
 }
 
-/* Pixels */
-
-/* A grey pixel has the same byte in each role. */
-typedef struct {
-  const char *name;
-  int size, red, green, blue;
-} Encoding;
-
-static const Encoding *
-find_encoding (const PelRosMessage *message)
+static void
+take_message (Cdr *cdr, PelRosType type, PelRosMessage *message)
 {
-  static const Encoding encodings[] = {
-    { "mono8", 1, 0, 0, 0 }, { "8UC1", 1, 0, 0, 0 },        { "rgb8", 3, 0, 1, 2 },
-    { "bgr8", 3, 2, 1, 0 },  { "8UC3", 3, 2, 1, 0 },        { "rgba8", 4, 0, 1, 2 },
-    { "bgra8", 4, 2, 1, 0 }, { "yuv422", 2, 1, 1, 1 },      { "uyvy", 2, 1, 1, 1 },
-    { "yuyv", 2, 0, 0, 0 },  { "yuv422_yuy2", 2, 0, 0, 0 },
-  };
-  static const Encoding mono16[] = { { "mono16", 2, 1, 1, 1 }, { "mono16", 2, 0, 0, 0 } };
-  for (size_t i = 0; i < G_N_ELEMENTS (encodings); i++)
-    if (pel_bytes_equal (message->encoding, encodings[i].name))
-      return &encodings[i];
-  return pel_bytes_equal (message->encoding, mono16->name) ? &mono16[message->is_big_endian] : NULL;
+  *message = (PelRosMessage){ .sample.kind = decoders[type].kind };
+  if (decoders[type].has_header)
+    take_header (cdr, message);
+  if (decoders[type].take != NULL)
+    decoders[type].take (cdr, message);
 }
 
 static bool
-check_pixels (const PelRosMessage *message, const Encoding *encoding, GError **error)
+conclude (const Cdr *cdr, PelRosType type, GError **error)
 {
-  if (encoding == NULL) {
-    g_autofree char *name = pel_bytes_to_text (message->encoding);
-    return fail (error,
-                 _ ("The image's encoding is “%.32s”. Record mono8, mono16, rgb8, bgr8, rgba8, "
-                    "bgra8 or yuv422."),
-                 name);
-  }
-  if (MIN (message->width_px, message->height_px) < PEL_MIN_IMAGE_SIDE
-      || MAX (message->width_px, message->height_px) > PEL_MAX_IMAGE_SIDE)
-    return fail (error, _ ("The image is %u×%u, but each side must be %d to %d pixels."),
-                 message->width_px, message->height_px, PEL_MIN_IMAGE_SIDE, PEL_MAX_IMAGE_SIDE);
-  return (message->step >= message->width_px * encoding->size
-          && message->data.size >= (uint64_t) message->step * message->height_px)
-         || fail (error, _ ("The image has fewer pixels than its size needs."));
+  if (cdr->bytes.overrun)
+    return fail (error, _ ("The message is too short for a %s."), pel_ros_type_name (type));
+  return !cdr->has_bad_number || fail (error, _ ("The message holds an impossible number."));
 }
 
-PelImage *
-pel_ros_image_to_grey (const PelRosMessage *message, PelImagePool *pool, GError **error)
+bool
+pel_ros_decode (PelRosWire wire, PelRosType type, PelBytes body, PelRosMessage *message,
+                GError **error)
 {
-  const Encoding *found = find_encoding (message);
-  if (!check_pixels (message, found, error))
-    return NULL;
-  const Encoding encoding = *found;
-  const int width_px = (int) message->width_px;
-  PelImage *image = pel_image_pool_take (pool, width_px, (int) message->height_px);
-  for (int y = 0; y < image->height_px; y++) {
-    const uint8_t *in = message->data.data + (size_t) y * message->step;
-    uint8_t *out = image->pixels + y * image->stride;
-    if (encoding.size == 1) {
-      memcpy (out, in, width_px);
-      continue;
-    }
-    for (int x = 0; x < width_px; x++, in += encoding.size) /* BT.601 luma */
-      out[x] =
-          (77 * in[encoding.red] + 150 * in[encoding.green] + 29 * in[encoding.blue] + 128) >> 8;
+  g_return_val_if_fail (type < PEL_ROS_UNKNOWN, false);
+  Cdr cdr;
+  if (!begin (&cdr, wire, body, error))
+    return false;
+  take_message (&cdr, type, message);
+  return conclude (&cdr, type, error);
+}
+
+static void
+take_doubles (Cdr *cdr, double *values, int count)
+{
+  for (int i = 0; i < count; i++)
+    values[i] = take_double (cdr);
+}
+
+bool
+pel_ros_decode_camera (PelRosWire wire, PelBytes body, PelRosMessage *message, PelRosLens *lens,
+                       GError **error)
+{
+  Cdr cdr;
+  if (!begin (&cdr, wire, body, error))
+    return false;
+  take_message (&cdr, PEL_ROS_CAMERA_INFO, message);
+  const uint64_t count = take_uint (&cdr, 4);
+  if (count > PEL_ROS_MAX_COEFFICIENTS)
+    return fail (error, _ ("The lens has %llu coefficients."), (unsigned long long) count);
+  *lens = (PelRosLens){ .count = (int) count };
+  take_doubles (&cdr, lens->coefficients, lens->count);
+  take_doubles (&cdr, lens->K, 9);
+  skip_doubles (&cdr, 9);
+  take_doubles (&cdr, lens->P, 12);
+  return conclude (&cdr, PEL_ROS_CAMERA_INFO, error);
+}
+
+void
+pel_ros_decode_transforms (PelRosWire wire, PelBytes body, guint most, GArray *messages)
+{
+  Cdr cdr;
+  if (!begin (&cdr, wire, body, NULL))
+    return;
+  for (uint64_t left = take_uint (&cdr, 4); left > 0 && !cdr.bytes.overrun && messages->len < most;
+       left--) {
+    PelRosMessage message;
+    cdr.has_bad_number = false;
+    take_message (&cdr, PEL_ROS_TRANSFORM_STAMPED, &message);
+    if (conclude (&cdr, PEL_ROS_TRANSFORMS, NULL))
+      g_array_append_val (messages, message);
   }
-  if (encoding.size >= 3)
-    pel_chroma_from_rgb (
-        image, (PelChannel){ message->data.data, .step = encoding.size, .stride = message->step },
-        (const int[]){ encoding.red, encoding.green, encoding.blue });
-  return image;
 }

@@ -64,6 +64,10 @@ static const struct {
                             "uint32 binning_x\nuint32 binning_y\n"
                             "sensor_msgs/RegionOfInterest roi\n" },
   [PEL_ROS_STRING] = { "std_msgs/msg/String", 0, "string data\n" },
+  [PEL_ROS_POSE_WITH_COVARIANCE] = { .name = "geometry_msgs/msg/PoseWithCovarianceStamped" },
+  [PEL_ROS_ODOMETRY] = { .name = "nav_msgs/msg/Odometry" },
+  [PEL_ROS_TRANSFORM_STAMPED] = { .name = "geometry_msgs/msg/TransformStamped" },
+  [PEL_ROS_TRANSFORMS] = { .name = "tf2_msgs/msg/TFMessage" },
 };
 
 const char *
@@ -75,8 +79,11 @@ pel_ros_type_name (PelRosType type)
 PelRosType
 pel_ros_type_find (const char *name)
 {
+  g_autoptr (GString) full = g_string_new (name);
+  if (strstr (name, "/msg/") == NULL)
+    g_string_replace (full, "/", "/msg/", 1);
   PelRosType type = 0;
-  while (type < PEL_ROS_UNKNOWN && !g_str_equal (name, types[type].name))
+  while (type < PEL_ROS_UNKNOWN && !g_str_equal (full->str, types[type].name))
     type++;
   return type;
 }
@@ -84,6 +91,7 @@ pel_ros_type_find (const char *name)
 char *
 pel_ros_type_schema (PelRosType type)
 {
+  g_return_val_if_fail (types[type].fields != NULL, NULL);
   g_autofree char *rule = g_strnfill (80, '=');
   GString *text = g_string_new (types[type].needs & HEADER ? "std_msgs/Header header\n" : "");
   g_string_append (text, types[type].fields);

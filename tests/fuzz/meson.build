@@ -1,5 +1,8 @@
 # One entry a target: its name, its source, and any compiler arguments.
-fuzz_targets = {'mcap': ['fuzz-mcap.c']}
+fuzz_targets = {'image': ['fuzz-image.c']}
+foreach name : ['mcap', 'ros1', 'sqlite', 'sensor-log']
+  fuzz_targets += {name: ['fuzz-recording.c']}
+endforeach
 foreach name : ['crossbow', 'gx1', 'mavlink', 'mip', 'nmea', 'text', 'vicon', 'witmotion']
   fuzz_targets += {name: ['fuzz-protocol.c', '-DFUZZ_PROTOCOL="@0@"'.format(name)]}
 endforeach

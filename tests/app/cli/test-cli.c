@@ -82,7 +82,7 @@ test_convert (void)
   cli (1, "convert r 'vol é.mcap'");
   test_assert_mentions (err, "already exists*--force");
   cli (2, "convert r");
-  cli (2, "convert r folder");
+  cli (2, "convert r copy.bag");
   cli (0, "convert 'vol é.mcap' 'vol é.mcap' --force");
 
   g_assert_no_errno (g_rename ("vol é.mcap", "copy"));

@@ -1,5 +1,5 @@
 /* The container, and files that other programs write. */
-#include "devices/recordings/mcap-reader.h"
+#include "devices/recordings/bag.h"
 #include "devices/recordings/mcap-writer.h"
 #include "devices/recordings/mcap.h"
 #include "devices/recordings/recording-format.h"
@@ -43,17 +43,17 @@ static void
 assert_golden_message (const GByteArray *file, bool is_cut)
 {
   save ("r", file->data, file->len);
-  g_autoptr (PelMcapReader) reader = pel_mcap_reader_open ("r", NULL, NULL);
-  g_assert_cmpint (pel_mcap_reader_is_cut (reader), ==, is_cut);
-  g_assert_cmpuint (pel_mcap_reader_channels (reader)->len, ==, 1);
-  const PelMcapChannel *channel = pel_mcap_reader_channels (reader)->pdata[0];
-  g_assert_cmpstr (channel->topic, ==, "t");
+  g_autoptr (PelBag) bag = pel_bag_open ("r", NULL, NULL);
+  g_assert_cmpint (pel_bag_cut_path (bag) != NULL, ==, is_cut);
+  g_assert_cmpuint (pel_bag_topics (bag)->len, ==, 1);
+  const PelBagTopic *channel = pel_bag_topics (bag)->pdata[0];
+  g_assert_cmpstr (channel->name, ==, "t");
   g_assert_cmpstr (channel->encoding, ==, "json");
-  g_autoptr (PelMcapCursor) cursor = pel_mcap_cursor_new (reader, channel, 0);
-  PelMcapMessage message;
-  g_assert_cmpint (pel_mcap_cursor_next (cursor, &message, NULL, NULL), ==, PEL_READ_SAMPLE);
+  g_autoptr (PelBagCursor) cursor = pel_bag_cursor_new (bag, channel, 0);
+  PelBagMessage message;
+  g_assert_cmpint (pel_bag_cursor_next (cursor, &message, NULL, NULL), ==, PEL_READ_SAMPLE);
   g_assert_true (message.log_ns == 1 && pel_bytes_equal (message.body, "{}"));
-  g_assert_cmpint (pel_mcap_cursor_next (cursor, &message, NULL, NULL), ==, PEL_READ_END);
+  g_assert_cmpint (pel_bag_cursor_next (cursor, &message, NULL, NULL), ==, PEL_READ_END);
 }
 
 static void
@@ -101,7 +101,7 @@ test_compression (void)
     { "brotli", records->len, "compressed with “brotli”" },
     { "lz4", records->len - 1, "does not decompress" },
     { "zstd", records->len, "does not decompress" },
-    { "lz4", PEL_MCAP_MAX_RECORD_BYTES + 1, "limit is 512 MiB" },
+    { "lz4", PEL_BAG_MAX_RECORD_BYTES + 1, "limit is 512 MiB" },
   };
   for (size_t i = 0; i < G_N_ELEMENTS (faults); i++) {
     g_autoptr (GByteArray) file = bytes_from_hex (GOLDEN_HEAD);
@@ -146,11 +146,10 @@ test_order (void)
   }
   g_assert_true (pel_mcap_writer_finish (writer, NULL));
 
-  g_autoptr (PelMcapReader) reader = pel_mcap_reader_open ("r", NULL, NULL);
-  g_autoptr (PelMcapCursor) cursor =
-      pel_mcap_cursor_new (reader, pel_mcap_reader_channels (reader)->pdata[0], 70);
-  for (PelMcapMessage message, last = { 0 };
-       pel_mcap_cursor_next (cursor, &message, NULL, NULL) == PEL_READ_SAMPLE; last = message) {
+  g_autoptr (PelBag) bag = pel_bag_open ("r", NULL, NULL);
+  g_autoptr (PelBagCursor) cursor = pel_bag_cursor_new (bag, pel_bag_topics (bag)->pdata[0], 70);
+  for (PelBagMessage message, last = { 0 };
+       pel_bag_cursor_next (cursor, &message, NULL, NULL) == PEL_READ_SAMPLE; last = message) {
     g_assert_true (message.log_ns > last.log_ns
                    || (message.log_ns == last.log_ns && message.publish_ns > last.publish_ns));
     wanted--;
@@ -221,8 +220,6 @@ test_bag (void)
   write_bag ("bag/bag_1.mcap", "/cam1");
   g_assert_null (pel_source_open ("bag/bag_1.mcap", &error));
   test_assert_error (&error, "Several topics could be the camera: /cam0*/cam1");
-  g_assert_null (pel_source_open ("bag", &error));
-  test_assert_error (&error, "split into 2 files");
 }
 
 static PelSource *
@@ -311,15 +308,15 @@ test_mutated (void)
 static int64_t
 count_messages (const char *path)
 {
-  g_autoptr (PelMcapReader) reader = pel_mcap_reader_open (path, NULL, NULL);
-  const GPtrArray *channels = pel_mcap_reader_channels (reader);
+  g_autoptr (PelBag) bag = pel_bag_open (path, NULL, NULL);
+  const GPtrArray *channels = pel_bag_topics (bag);
   int64_t total = 0;
   for (guint i = 0; i < channels->len; i++) {
-    const PelMcapChannel *channel = channels->pdata[i];
-    g_autoptr (PelMcapCursor) cursor = pel_mcap_cursor_new (reader, channel, 0);
+    const PelBagTopic *channel = channels->pdata[i];
+    g_autoptr (PelBagCursor) cursor = pel_bag_cursor_new (bag, channel, 0);
     int64_t count = 0;
-    for (PelMcapMessage message;
-         pel_mcap_cursor_next (cursor, &message, NULL, NULL) == PEL_READ_SAMPLE;)
+    for (PelBagMessage message;
+         pel_bag_cursor_next (cursor, &message, NULL, NULL) == PEL_READ_SAMPLE;)
       count++;
     g_assert_cmpint (count, ==, channel->message_count);
     total += count;

@@ -1,4 +1,4 @@
-#include "devices/recordings/ros-messages.h"
+#include "devices/recordings/ros-pixels.h"
 #include "tests/devices/recordings/hex.h"
 #include "tests/support/files.h"
 #include "tests/support/support.h"
@@ -25,9 +25,9 @@ assert_golden (const GByteArray *encoded, PelRosType type, const char *hex)
   g_assert_cmpmem (encoded->data, encoded->len, golden->data, golden->len);
   PelRosMessage message;
   for (size_t size = 0; size < encoded->len; size++)
-    g_assert_false (
-        pel_ros_decode (type, (PelBytes){ .data = encoded->data, .size = size }, &message, NULL));
-  g_assert_true (pel_ros_decode (type, bytes_of (encoded), &message, NULL));
+    g_assert_false (pel_ros_decode (
+        PEL_ROS_CDR, type, (PelBytes){ .data = encoded->data, .size = size }, &message, NULL));
+  g_assert_true (pel_ros_decode (PEL_ROS_CDR, type, bytes_of (encoded), &message, NULL));
   g_assert_cmpint (message.sample.time_ns, ==, STAMP_NS);
   return message;
 }
@@ -68,16 +68,19 @@ test_byte_order (void)
   g_autoptr (GByteArray) body = bytes_from_hex (
       "00000000 00000001 00000002 00000001 00 000000 3ff0 00*6 4000 00*6 4008 00*6 00*72");
   PelRosMessage message;
-  g_assert_true (pel_ros_decode (PEL_ROS_MAGNETIC_FIELD, bytes_of (body), &message, NULL));
+  g_assert_true (
+      pel_ros_decode (PEL_ROS_CDR, PEL_ROS_MAGNETIC_FIELD, bytes_of (body), &message, NULL));
   g_assert_cmpint (message.sample.time_ns, ==, STAMP_NS);
   assert_vec3_near (message.sample.magnetic_field_tesla, ((Vec3){ 1, 2, 3 }), 0);
 
   GError *error = NULL;
   body->data[20] = 0x7f;
-  g_assert_false (pel_ros_decode (PEL_ROS_MAGNETIC_FIELD, bytes_of (body), &message, &error));
+  g_assert_false (
+      pel_ros_decode (PEL_ROS_CDR, PEL_ROS_MAGNETIC_FIELD, bytes_of (body), &message, &error));
   test_assert_error (&error, "impossible number");
   body->data[1] = 3;
-  g_assert_false (pel_ros_decode (PEL_ROS_MAGNETIC_FIELD, bytes_of (body), &message, &error));
+  g_assert_false (
+      pel_ros_decode (PEL_ROS_CDR, PEL_ROS_MAGNETIC_FIELD, bytes_of (body), &message, &error));
   test_assert_error (&error, "plain CDR");
 }
 
@@ -106,14 +109,15 @@ test_encodings (void)
       .is_big_endian = cases[i].is_big_endian,
     };
     GError *error = NULL;
-    g_autoptr (PelImage) image = pel_ros_image_to_grey (&message, pool, &error);
+    g_autoptr (PelImage) image =
+        pel_ros_image_to_grey (&message, &(PelDepth){ .shift = 8 }, pool, &error);
     if (cases[i].grey < 0) {
       test_assert_error (&error, "encoding is “32FC1”");
       continue;
     }
     g_assert_cmpint (image->pixels[31 * image->stride + 1], ==, cases[i].grey);
     message.data.size--;
-    g_assert_null (pel_ros_image_to_grey (&message, pool, &error));
+    g_assert_null (pel_ros_image_to_grey (&message, &(PelDepth){ .shift = 8 }, pool, &error));
     test_assert_error (&error, "fewer pixels");
   }
 }
@@ -130,7 +134,7 @@ test_mutated (void)
     const PelRosType type = pel_random_below (&random, PEL_ROS_CAMERA_INFO);
     g_autoptr (GError) error = NULL;
     PelRosMessage message;
-    const bool ok = pel_ros_decode (type, bytes_of (body), &message, &error);
+    const bool ok = pel_ros_decode (PEL_ROS_CDR, type, bytes_of (body), &message, &error);
     g_assert_true (ok == (error == NULL));
     if (ok && message.data.size > 0)
       g_assert_true (message.data.data + message.data.size <= body->data + body->len);
