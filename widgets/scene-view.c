@@ -3,6 +3,8 @@
 
 #include <glib/gi18n-lib.h>
 
+#define LEAP_NS (PEL_NS_PER_S / 3)
+
 G_DEFINE_FINAL_TYPE (PelSceneView, pel_scene_view, ADW_TYPE_BIN)
 
 static const PelLegendEntry legend_entries[PEL_SCENE_LAYER_COUNT] = {
@@ -150,6 +152,9 @@ pel_scene_view_set_snapshot (PelSceneView *self, PelSnapshot *snapshot)
   g_return_if_fail (PEL_IS_SCENE_VIEW (self));
   if (snapshot == self->snapshot)
     return;
+  self->has_leapt =
+      snapshot != NULL && self->snapshot != NULL
+      && ABS (snapshot->now.state.time_ns - self->snapshot->now.state.time_ns) > LEAP_NS;
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
   self->snapshot = snapshot != NULL ? pel_snapshot_ref (snapshot) : NULL;
   start_update (self);

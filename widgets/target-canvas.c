@@ -19,15 +19,32 @@ struct _PelTargetCanvas {
 
 G_DEFINE_FINAL_TYPE (PelTargetCanvas, pel_target_canvas, GTK_TYPE_DRAWING_AREA)
 
+static bool
+is_covered (const PelTargetCanvas *self, int row, int column)
+{
+  return row >= 0 && row < PEL_COVERAGE_ROWS && column >= 0 && column < PEL_COVERAGE_COLUMNS
+         && self->progress.corners[row][column] > 0;
+}
+
+/* One tinted area, with a line round it that shows on any picture. */
 static void
 draw_coverage (const PelTargetCanvas *self, cairo_t *cr, double width, double height)
 {
   const double across = width / PEL_COVERAGE_COLUMNS, down = height / PEL_COVERAGE_ROWS;
   for (int row = 0; row < PEL_COVERAGE_ROWS; row++)
     for (int column = 0; column < PEL_COVERAGE_COLUMNS; column++)
-      if (self->progress.corners[row][column] > 0)
-        cairo_rectangle (cr, column * across + 1, row * down + 1, across - 2, down - 2);
-  pel_palette_set_source (pel_palette_get (true), cr, PEL_INK_ESTIMATE, 0.25);
+      if (is_covered (self, row, column))
+        cairo_rectangle (cr, column * across, row * down, across, down);
+  pel_palette_set_source (pel_palette_get (true), cr, PEL_INK_ESTIMATE, 0.2);
+  cairo_fill (cr);
+  for (int row = 0; row <= PEL_COVERAGE_ROWS; row++)
+    for (int column = 0; column <= PEL_COVERAGE_COLUMNS; column++) {
+      if (is_covered (self, row, column) != is_covered (self, row - 1, column))
+        cairo_rectangle (cr, column * across - 1, row * down - 1, across + 2, 2);
+      if (is_covered (self, row, column) != is_covered (self, row, column - 1))
+        cairo_rectangle (cr, column * across - 1, row * down - 1, 2, down + 2);
+    }
+  pel_palette_set_source (pel_palette_get (true), cr, PEL_INK_ESTIMATE, 0.9);
   cairo_fill (cr);
 }
 

@@ -187,7 +187,7 @@ pel_scene_is_rerunning (const PelScene *scene)
   return scene->is_holding && pel_other_runs_have_ghost (&scene->others);
 }
 
-/* Darker on slopes that face away from a light in the north-west, and fading towards the rim. */
+/* Denser on slopes that face away from a light in the north-west, and fading towards the rim. */
 static double
 terrain_alpha (const Vec3 *grid_m, int side, int row, int column)
 {

@@ -89,7 +89,8 @@ void
 pel_scene_view_keep_in_view (PelSceneView *self)
 {
   /* The head of a re-run is too fast to follow. */
-  if (is_following (self) && self->snapshot != NULL && pel_scene_is_rerunning (self->scene)
+  if (is_following (self) && self->snapshot != NULL && self->has_leapt
+      && pel_scene_is_rerunning (self->scene)
       && self->snapshot->now.state.time_ns >= self->scene->read_ns)
     return;
   const PelOrbit goal = aimed (self, self->goal);

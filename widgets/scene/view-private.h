@@ -34,6 +34,7 @@ struct _PelSceneView {
   /* `orbit` is shown. It glides from `departure` to `goal`, and otherwise equals the goal. */
   PelOrbit orbit, departure, goal;
   AdwAnimation *glide;
+  bool has_leapt;  /* the moment did not follow on from the last snapshot's */
   bool is_framing; /* the view frames the scene by itself */
 };
 
