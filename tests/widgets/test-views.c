@@ -269,6 +269,15 @@ test_scene_overlays (Fixture *f, gconstpointer type)
   g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 100);
   pel_scene_view_set_snapshot (f->view, earlier);
   g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), ==, 0);
+
+  /* One snapshot is enough for a history that takes several frames to read, and is thinned. */
+  g_autoptr (Flight) lengthy = flight_new (20000);
+  flight_advance (lengthy, 9000, PEL_HEALTH_TRACKING);
+  flight_advance (lengthy, 60, PEL_HEALTH_DEGRADED);
+  g_autoptr (PelSnapshot) whole = flight_snapshot (lengthy);
+  pel_scene_view_set_snapshot (f->view, whole);
+  paint_frames (f, 3);
+  g_assert_cmpint (count_ink (f, PEL_INK_TROUBLE), >, 100);
 }
 
 static void
