@@ -1,5 +1,6 @@
 /* Chooses the kind of source that a location names. */
 #include "devices/formats/error.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/live/live.h"
 #include "devices/recordings/bag-source.h"
 #include "devices/recordings/bag.h"
@@ -18,6 +19,13 @@
 static PelSource *
 open_rig (const char *path, bool may_be_live, GError **error)
 {
+  const char *format = pel_rig_foreign_format (path);
+  if (format != NULL) {
+    pel_format_fail (error, path, 0,
+                     _ ("This is a calibration (%s), not a recording. Give it with --rig."),
+                     _ (format));
+    return NULL;
+  }
   g_autofree char *name = g_ascii_strdown (path, -1);
   const bool is_yaml = g_str_has_suffix (name, ".yaml") || g_str_has_suffix (name, ".yml");
   g_autoptr (PelRig) rig = pel_rig_load (path, is_yaml ? error : NULL);

@@ -5,6 +5,7 @@
 #include "devices/formats/table.h"
 #include "estimator/math/dense.h"
 #include "estimator/target.h"
+#include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
@@ -108,9 +109,9 @@ read_lengths (const PelTable *table, int count, double *lengths_m, GError **erro
 static bool
 read_table (const char *path, GArray *points, GError **error)
 {
-  static const PelColumn columns[] = { { "x", "x xm east eastm" },
-                                       { "y", "y ym north northm" },
-                                       { "z", "z zm up upm" },
+  static const PelColumn columns[] = { { "x", "x xm east easting eastm posx positionx" },
+                                       { "y", "y ym north northing northm posy positiony" },
+                                       { "z", "z zm up upm height elevation posz positionz" },
                                        { "sigma", "sigma sigmam" } };
   g_autoptr (PelTable) table = pel_table_open (path, columns, 4, NULL);
   const int count = table != NULL && pel_table_is_headed (table) ? 4 : 3;
@@ -202,11 +203,48 @@ read_placed_target (PelYaml entry, TargetFunc take, void *data, GError **error)
              || pel_yaml_fail (shape, error, "%s", cause->message));
 }
 
+/* Kalibr counts a checkerboard's inner corners, as we do. */
+static bool
+read_kalibr_target (PelYaml root, TargetFunc take, void *data, GError **error)
+{
+  static const char *const keys[][4] = {
+    { "targetCols", "targetRows", "colSpacingMeters", "rowSpacingMeters" },
+    { "tagCols", "tagRows", "tagSize", "tagSpacing" },
+  };
+  const PelYaml type = pel_yaml_get (root, "target_type");
+  const char *name = pel_yaml_text (type, error);
+  if (name == NULL)
+    return false;
+  const bool has_tags = g_ascii_strcasecmp (name, "aprilgrid") == 0;
+  if (!has_tags && g_ascii_strcasecmp (name, "checkerboard") != 0)
+    return pel_yaml_fail (type, error,
+                          _ ("The target “%.40s” is not supported. Use aprilgrid or checkerboard."),
+                          name);
+  char texts[4][G_ASCII_DTOSTR_BUF_SIZE];
+  for (int i = 0; i < 4; i++) {
+    double value;
+    if (!pel_yaml_number (pel_yaml_get (root, keys[has_tags][i]), &value, error))
+      return false;
+    pel_text_from_double (texts[i], value);
+  }
+  if (!has_tags && !g_str_equal (texts[2], texts[3]))
+    return pel_yaml_fail (type, error,
+                          _ ("A checkerboard's rows and columns must be spaced alike."));
+  g_autofree char *description =
+      has_tags ? g_strdup_printf ("aprilgrid:%sx%s:%s:%s", texts[0], texts[1], texts[2], texts[3])
+               : g_strdup_printf ("chessboard:%sx%s:%s", texts[0], texts[1], texts[2]);
+  g_autoptr (GError) cause = NULL;
+  return read_description (description, pel_pose_identity (), take, data, &cause)
+         || pel_yaml_fail (type, error, "%s", cause->message);
+}
+
 static bool
 read_target_file (const char *path, TargetFunc take, void *data, GError **error)
 {
   static const char *const keys[] = { "targets", NULL };
   g_autoptr (PelYamlFile) file = pel_yaml_file_load (path, error);
+  if (file != NULL && pel_yaml_has (pel_yaml_root (file), "target_type"))
+    return read_kalibr_target (pel_yaml_root (file), take, data, error);
   if (file == NULL || !pel_yaml_check_map (pel_yaml_root (file), keys, error))
     return false;
   const PelYaml list = pel_yaml_get (pel_yaml_root (file), "targets");

@@ -5,6 +5,7 @@
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
+#include <glib/gstdio.h>
 #include <math.h>
 #include <string.h>
 
@@ -215,6 +216,13 @@ pel_ply_read_vertices (const char *path, const char *const *names, int required,
   Ply ply = { .path = path, .names = names, .reader = reader, .words = words };
   if (reader == NULL || !read_header (&ply, required, error))
     return NULL;
+  /* Before any memory is taken on the header's word. */
+  GStatBuf status;
+  if (g_stat (path, &status) == 0 && S_ISREG (status.st_mode)
+      && (guint64) status.st_size < ply.vertex_count * (guint64) ply.property_count) {
+    pel_format_fail (error, path, 0, _ ("The file ends too soon. Save it again."));
+    return NULL;
+  }
   guint width = 0;
   while (names[width] != NULL)
     width++;

@@ -313,6 +313,17 @@ pel_rig_load (const char *location, GError **error)
   return NULL;
 }
 
+const char *
+pel_rig_foreign_format (const char *location)
+{
+  g_autofree char *path = pel_rig_split_location (location, NULL);
+  g_autoptr (PelYamlFile) file =
+      g_file_test (path, G_FILE_TEST_IS_REGULAR) ? load_yaml_or_xml (path, NULL) : NULL;
+  const PelForeignFormat *format =
+      file != NULL ? pel_foreign_format_of (pel_yaml_root (file)) : NULL;
+  return format != NULL ? format->name : NULL;
+}
+
 PelRig *
 pel_rig_from_text (const char *text, const char *name, GError **error)
 {
@@ -412,26 +423,17 @@ pel_rig_to_text (const PelRig *rig)
   return write_rig (rig, NULL);
 }
 
-/* A rig file could not hold its other cameras, and its tool could not read ours. */
-static bool
-check_not_foreign (const char *path, GError **error)
-{
-  g_autoptr (PelYamlFile) file =
-      g_file_test (path, G_FILE_TEST_IS_REGULAR) ? load_yaml_or_xml (path, NULL) : NULL;
-  const PelForeignFormat *format =
-      file != NULL ? pel_foreign_format_of (pel_yaml_root (file)) : NULL;
-  return format == NULL
-         || pel_format_fail (error, path, 0,
-                             _ ("This is another tool's file (%s), which saving a rig would "
-                                "destroy. Choose another name."),
-                             _ (format->name));
-}
-
 bool
 pel_rig_save (const PelRig *rig, const char *path, GError **error)
 {
-  if (!check_not_foreign (path, error))
-    return false;
+  /* A rig file could not hold its other cameras, and its tool could not read ours. */
+  const char *format =
+      g_file_test (path, G_FILE_TEST_EXISTS) ? pel_rig_foreign_format (path) : NULL;
+  if (format != NULL)
+    return pel_format_fail (error, path, 0,
+                            _ ("This is another tool's file (%s), which saving a rig would "
+                               "destroy. Choose another name."),
+                            _ (format));
   g_autofree char *folder = folder_of (path);
   g_autoptr (GString) out = write_rig (rig, folder);
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (path, error);

@@ -131,6 +131,14 @@ pel_rig_split_location (const char *location, int *camera)
 }
 
 char *
+pel_rig_location (const PelRig *rig, int camera)
+{
+  return rig->path != NULL && camera > 0
+             ? g_strdup_printf ("%s" CAMERA_MARK "%d", rig->path, camera)
+             : g_strdup (rig->path);
+}
+
+char *
 pel_rig_list_cameras (const PelRigOrigin *origin)
 {
   GString *names = g_string_new (NULL);

@@ -19,5 +19,10 @@ void pel_rig_add_warning (PelRig *rig, const char *warning);
 /* The file of a location such as "camchain.yaml#cam1". Sets *camera, unless that is NULL, to the
  * number, or to -1 without one. A file that really has such a name is left as it is. */
 char *pel_rig_split_location (const char *location, int *camera);
+/* The reverse, for one of the cameras of the rig's file. NULL if it is from no file. */
+char *pel_rig_location (const PelRig *rig, int camera);
+/* The untranslated name of the format, if the file is another tool's calibration, be it valid or
+ * not; else NULL. */
+const char *pel_rig_foreign_format (const char *location);
 /* "cam0, cam1" */
 char *pel_rig_list_cameras (const PelRigOrigin *origin);

@@ -1,6 +1,7 @@
 /* Time stamps as text. They have up to 19 digits, so they never pass through a double. */
 #pragma once
 
+#include <stdbool.h>
 #include <stdint.h>
 
 /* Stamps lie within ± this, so that their differences cannot overflow. */
@@ -15,7 +16,17 @@ typedef enum {
 } PelStamp;
 
 /* Reads a decimal number, with a point or a comma, in units of 10^unit_exponent ns. Digits below a
- * nanosecond are dropped. */
+ * nanosecond are dropped. Also reads an ISO 8601 date and time, in UTC unless it names a zone. */
 PelStamp pel_stamp_parse (const char *text, int unit_exponent, int64_t *time_ns);
 /* Writes seconds with nine decimals, and returns `buffer`. */
 const char *pel_stamp_format (char buffer[PEL_STAMP_TEXT_SIZE], int64_t time_ns);
+
+/* What the first stamps of a table show, in their own unit. */
+typedef struct {
+  double value, step; /* typical ones; the step is NaN if unknown */
+  bool has_fraction;
+} PelStampClues;
+
+/* The unit_exponent that makes the stamps a date of our time; else one that makes the step lie
+ * between the bounds, preferring seconds for fractions and nanoseconds for whole numbers. */
+int pel_stamp_guess_exponent (PelStampClues clues, double least_step_s, double most_step_s);

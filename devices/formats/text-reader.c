@@ -102,15 +102,52 @@ append_unit (PelTextReader *reader, int unit, int previous)
   g_string_append_unichar (reader->text, valid ? character : REPLACEMENT_CHARACTER);
 }
 
+/* Windows-1252 has its accents here and there. GBK has pairs of high bytes, side by side. */
+static bool
+looks_chinese (const char *text)
+{
+  size_t longest = 0, run = 0;
+  for (const char *c = text;; c++) {
+    if ((guchar) *c > 0xA0) {
+      run++;
+      continue;
+    }
+    if (run % 2 != 0)
+      return false;
+    longest = MAX (longest, run);
+    run = 0;
+    if (*c == '\0')
+      return longest >= 4;
+  }
+}
+
 static void
 convert_legacy_text (GString *text)
 {
   if (g_utf8_validate_len (text->str, text->len, NULL))
     return;
-  g_autofree char *converted = g_convert (text->str, -1, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
+  const char *encoding = looks_chinese (text->str) ? "GBK" : "WINDOWS-1252";
+  g_autofree char *converted = g_convert (text->str, -1, "UTF-8", encoding, NULL, NULL, NULL);
   if (converted == NULL)
     converted = g_utf8_make_valid (text->str, -1);
   g_string_assign (text, converted);
+}
+
+static void
+replace_typography (GString *text)
+{
+  char *out = text->str;
+  for (const char *in = text->str, *next; *in != '\0'; in = next) {
+    const gunichar character = g_utf8_get_char (in);
+    next = g_utf8_next_char (in);
+    if (character == 0xA0 || character == 0x2009 || character == 0x202F)
+      *out++ = ' ';
+    else if (character == 0x2212)
+      *out++ = '-';
+    else if (character != 0xFEFF && character != 0x200B)
+      out = (char *) memmove (out, in, (size_t) (next - in)) + (next - in);
+  }
+  g_string_truncate (text, (gsize) (out - text->str));
 }
 
 char *
@@ -142,9 +179,11 @@ pel_text_reader_next (PelTextReader *reader, GError **error)
   reader->line++;
   if (!g_str_is_ascii (reader->text->str)) {
     convert_legacy_text (reader->text);
-    g_string_replace (reader->text, "\u00A0", " ", 0);
-    g_string_replace (reader->text, "\u2212", "-", 0);
+    replace_typography (reader->text);
   }
+  /* The fence round text that was copied from Markdown, and the end mark of DOS. */
+  if (g_str_has_prefix (reader->text->str, "```") || g_str_equal (reader->text->str, "\x1A"))
+    g_string_truncate (reader->text, 0);
   return reader->text->str;
 }
 

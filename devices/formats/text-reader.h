@@ -1,6 +1,6 @@
-/* Streams a text file as UTF-8 lines, however it was saved: UTF-8, UTF-16 or Windows-1252, with or
- * without a byte-order mark, and with any line ending. No-break spaces and minus signs, which come
- * with text pasted from documents, become their ASCII kin. */
+/* Streams a text file as UTF-8 lines, however it was saved: UTF-8, UTF-16, Windows-1252 or GBK,
+ * with or without a byte-order mark, and with any line ending. No-break spaces and minus signs,
+ * which come with text pasted from documents, become their ASCII kin. */
 #pragma once
 
 #include "devices/formats/error.h"

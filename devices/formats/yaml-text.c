@@ -6,7 +6,8 @@
 #include <glib/gi18n-lib.h>
 #include <string.h>
 
-#define TAB_WIDTH 8
+#define BLANKS " \t"
+#define TAB_AS_SPACES "    "
 
 bool
 pel_yaml_check_size (size_t length, const char *path, GError **error)
@@ -17,27 +18,40 @@ pel_yaml_check_size (size_t length, const char *path, GError **error)
                              PEL_MAX_YAML_BYTES >> 20);
 }
 
-static void
-append_line (GString *text, char *line)
-{
-  /* OpenCV's directive is not YAML. */
-  if (g_ascii_strncasecmp (g_strchomp (line), "%YAML", 5) == 0)
-    *line = '\0';
-  for (int column = 0; *line == ' ' || *line == '\t'; line++)
-    do
-      g_string_append_c (text, ' ');
-    while (++column % TAB_WIDTH != 0 && *line == '\t');
-  g_string_append (text, line);
-  g_string_append_c (text, '\n');
-}
-
 /* The first line from here that is neither blank nor a comment. */
 static char *
 skip_to_content (char *line)
 {
-  while (*line != '\0' && strchr ("#\n", line[strspn (line, " ")]) != NULL)
+  while (*line != '\0' && strchr ("#\n", line[strspn (line, BLANKS)]) != NULL)
     line = strchr (line, '\n') + 1;
   return line;
+}
+
+static bool
+indents_with_spaces (char *text)
+{
+  for (char *line = skip_to_content (text); *line != '\0';
+       line = skip_to_content (strchr (line, '\n') + 1))
+    if (*line == ' ')
+      return true;
+  return false;
+}
+
+/* Beside lines that spaces indent, a tab's width is anyone's guess. It stays, and is refused. */
+static GString *
+expand_indents (char *text)
+{
+  const bool is_mixed = indents_with_spaces (text);
+  GString *expanded = g_string_new (NULL);
+  for (const char *line = text, *end; *line != '\0'; line = end) {
+    end = strchr (line, '\n') + 1;
+    if (line[strspn (line, BLANKS)] == '#')
+      line += strspn (line, BLANKS);
+    for (; !is_mixed && *line == '\t'; line++)
+      g_string_append (expanded, TAB_AS_SPACES);
+    g_string_append_len (expanded, line, end - line);
+  }
+  return expanded;
 }
 
 /* Plain words above the first key become a comment. Above an indented line they are rather a key
@@ -64,8 +78,11 @@ pel_yaml_read_text (const char *path, GError **error)
   size_t length = 0;
   for (char *line; (line = pel_text_reader_next (reader, &failure)) != NULL;) {
     length += strlen (line) + 1;
-    append_line (text, line);
-    if (!pel_yaml_check_size (MAX (length, text->len), path, error))
+    /* OpenCV's directive is not YAML. */
+    if (g_ascii_strncasecmp (line, "%YAML", 5) != 0)
+      g_string_append (text, g_strchomp (line));
+    g_string_append_c (text, '\n');
+    if (!pel_yaml_check_size (length, path, error))
       return NULL;
   }
   if (failure != NULL) {
@@ -73,5 +90,5 @@ pel_yaml_read_text (const char *path, GError **error)
     return NULL;
   }
   hide_title (text);
-  return g_steal_pointer (&text);
+  return expand_indents (text->str);
 }

@@ -1,7 +1,9 @@
 #include "devices/recordings/sample-log.h"
 
+#include "devices/formats/heading.h"
 #include "devices/formats/table.h"
 #include "devices/recordings/tally.h"
+#include "estimator/target.h"
 
 #include <glib/gi18n-lib.h>
 #include <string.h>
@@ -11,7 +13,7 @@
 /* The first and last rows have neighbours on one side only; they are wild this far from them. */
 #define STRAY_END_NS (10 * PEL_NS_PER_S)
 #define MAX_POSITION_M 1e8
-#define STANDARD_GRAVITY_MPS2 9.80665
+#define MAX_VALUES 7
 
 typedef struct {
   PelLogRow row;
@@ -21,66 +23,100 @@ typedef struct {
 typedef struct {
   const PelColumn *columns; /* the first is the time */
   int column_count;
-  bool (*parse) (const PelTable *table, PelLogRow *row, GError **error);
+  double least_step_s, most_step_s; /* between the rows of any such sensor */
+  bool (*parse) (const PelSampleLog *log, PelLogRow *row, GError **error);
 } Layout;
 
 struct PelSampleLog {
   PelTable *table;
   PelSampleKind kind;
-  Entry window[WINDOW]; /* the rows to come */
+  double to_si[MAX_VALUES]; /* for the columns after the time */
+  Entry window[WINDOW];     /* the rows to come */
   int count;
   bool at_end;
   PelLogRow last; /* the last good row; its line is 0 before the first */
   PelTally tally;
 };
 
+/* clang-format off */
 #define TIME_COLUMN                                                                                \
-  {                                                                                                \
-    "timestamp", "timestamp time t stamp timestampns timens"                                       \
-  }
+  { "timestamp", "fieldheaderstamp headerstamp timestamp time t stamp ts timestampns timens "      \
+                 "timems timeus sampletime elapsedtime secondselapsed seconds zeit zeitstempel" }
+#define GYRO_COLUMN(a)                                                                             \
+  { "w_RS_S_" a, "wrss" a " w" a " gyro" a " gyr" a " gyroscope" a " " a "gyro omega" a            \
+                 " angularvelocity" a " fieldangularvelocity" a " angvel" a " angularrate" a       \
+                 " rotationrate" a " rate" a " g" a }
+#define ACCEL_COLUMN(a)                                                                            \
+  { "a_RS_S_" a, "arss" a " a" a " acc" a " accel" a " accl" a " accelerometer" a " acceleration" a \
+                 " " a "acc " a "accel alpha" a " linearacceleration" a                            \
+                 " fieldlinearacceleration" a " linacc" a }
+#define POSITION_COLUMN(a)                                                                         \
+  { "p_RS_R_" a, "prsr" a " p" a " t" a " pos" a " position" a " poseposition" a                   \
+                 " fieldposeposition" a " " a }
+#define QUATERNION_COLUMN(a)                                                                       \
+  { "q_RS_" a, "qrs" a " q" a " quat" a " quaternion" a " orientation" a " poseorientation" a      \
+               " fieldposeorientation" a }
+/* clang-format on */
 
 static const PelColumn imu_columns[] = {
-  TIME_COLUMN,
-  { "w_RS_S_x", "wrssx wx gx gyrox gyrx omegax angularvelocityx" },
-  { "w_RS_S_y", "wrssy wy gy gyroy gyry omegay angularvelocityy" },
-  { "w_RS_S_z", "wrssz wz gz gyroz gyrz omegaz angularvelocityz" },
-  { "a_RS_S_x", "arssx ax accx accelx alphax linearaccelerationx" },
-  { "a_RS_S_y", "arssy ay accy accely alphay linearaccelerationy" },
-  { "a_RS_S_z", "arssz az accz accelz alphaz linearaccelerationz" },
+  TIME_COLUMN,        GYRO_COLUMN ("x"),  GYRO_COLUMN ("y"),  GYRO_COLUMN ("z"),
+  ACCEL_COLUMN ("x"), ACCEL_COLUMN ("y"), ACCEL_COLUMN ("z"),
 };
 
 static const PelColumn image_columns[] = { TIME_COLUMN, { "filename", "filename file image" } };
 
 static const PelColumn pose_columns[] = {
   TIME_COLUMN,
-  { "p_RS_R_x", "prsrx px tx x" },
-  { "p_RS_R_y", "prsry py ty y" },
-  { "p_RS_R_z", "prsrz pz tz z" },
-  { "q_RS_w", "qrsw qw" },
-  { "q_RS_x", "qrsx qx" },
-  { "q_RS_y", "qrsy qy" },
-  { "q_RS_z", "qrsz qz" },
+  POSITION_COLUMN ("x"),
+  POSITION_COLUMN ("y"),
+  POSITION_COLUMN ("z"),
+  QUATERNION_COLUMN ("w"),
+  QUATERNION_COLUMN ("x"),
+  QUATERNION_COLUMN ("y"),
+  QUATERNION_COLUMN ("z"),
 };
 
 #define fail_row(table, error, ...)                                                                \
   pel_format_fail (error, pel_table_path (table), pel_table_line (table), __VA_ARGS__)
 
-static double
-to_si (const char *unit)
+/* A unit that is not known, such as "LSB", is left to the parameters that scale an IMU. One that
+ * belongs to the other sensor shows that columns with unknown names are out of order. */
+static bool
+read_units (PelSampleLog *log, const Layout *layout, GError **error)
 {
-  if (g_str_has_prefix (unit, "deg") || g_str_has_prefix (unit, "°") || g_str_equal (unit, "dps"))
-    return PEL_RAD_PER_DEG;
-  return g_str_equal (unit, "g") ? STANDARD_GRAVITY_MPS2 : 1;
+  for (int i = 0; i + 1 < layout->column_count; i++) {
+    const char *unit = pel_table_unit (log->table, i + 1);
+    const double rate = pel_rate_unit_radps (unit), force = pel_acceleration_unit_mps2 (unit);
+    const bool is_imu = log->kind == PEL_SAMPLE_IMU;
+    if (is_imu && (i < 3 ? force : rate) > 0)
+      return pel_format_fail (error, pel_table_path (log->table), 0,
+                              _ ("The column taken for %s is in %s. Name the columns time, gyro_x, "
+                                 "gyro_y, gyro_z, accel_x, accel_y and accel_z, in any order."),
+                              layout->columns[i + 1].name, unit);
+    const double factor = is_imu ? rate + force : i < 3 ? pel_length_unit_m (unit) : 1;
+    log->to_si[i] = factor > 0 ? factor : 1;
+  }
+  return true;
 }
 
 static bool
-parse_imu (const PelTable *table, PelLogRow *row, GError **error)
+read_values (const PelSampleLog *log, int count, double *values, GError **error)
 {
+  if (!pel_table_numbers (log->table, 1, count, values, error))
+    return false;
+  for (int i = 0; i < count; i++)
+    values[i] *= log->to_si[i];
+  return true;
+}
+
+static bool
+parse_imu (const PelSampleLog *log, PelLogRow *row, GError **error)
+{
+  const PelTable *table = log->table;
   double v[6];
-  if (!pel_table_numbers (table, 1, 6, v, error))
+  if (!read_values (log, 6, v, error))
     return false;
   for (int i = 0; i < 6; i++) {
-    v[i] *= to_si (pel_table_unit (table, i + 1));
     if (fabs (v[i]) > (i < 3 ? PEL_MAX_GYRO_RADPS : PEL_MAX_ACCEL_MPS2))
       return fail_row (table, error, _ ("%s is %g %s, which is beyond any IMU. Check the unit."),
                        imu_columns[i + 1].name, v[i], i < 3 ? "rad/s" : "m/s²");
@@ -90,8 +126,9 @@ parse_imu (const PelTable *table, PelLogRow *row, GError **error)
 }
 
 static bool
-parse_image (const PelTable *table, PelLogRow *row, GError **error)
+parse_image (const PelSampleLog *log, PelLogRow *row, GError **error)
 {
+  const PelTable *table = log->table;
   g_autofree char *folder = g_path_get_dirname (pel_table_path (table));
   row->image_path = g_build_filename (folder, "data", pel_table_text (table, 1), NULL);
   return g_file_test (row->image_path, G_FILE_TEST_IS_REGULAR)
@@ -100,10 +137,11 @@ parse_image (const PelTable *table, PelLogRow *row, GError **error)
 }
 
 static bool
-parse_pose (const PelTable *table, PelLogRow *row, GError **error)
+parse_pose (const PelSampleLog *log, PelLogRow *row, GError **error)
 {
+  const PelTable *table = log->table;
   double v[7];
-  if (!pel_table_numbers (table, 1, 7, v, error))
+  if (!read_values (log, 7, v, error))
     return false;
   const double length = hypot (v[3], vec3_norm (vec3_load (v + 4)));
   if (fabs (length - 1) > 0.1)
@@ -116,22 +154,26 @@ parse_pose (const PelTable *table, PelLogRow *row, GError **error)
 }
 
 static const Layout layouts[PEL_SAMPLE_KIND_COUNT] = {
-  [PEL_SAMPLE_IMU] = { imu_columns, G_N_ELEMENTS (imu_columns), parse_imu },
-  [PEL_SAMPLE_IMAGE] = { image_columns, G_N_ELEMENTS (image_columns), parse_image },
-  [PEL_SAMPLE_POSE] = { pose_columns, G_N_ELEMENTS (pose_columns), parse_pose },
+  [PEL_SAMPLE_IMU] = { imu_columns, G_N_ELEMENTS (imu_columns), 1.1e-4, 0.25, parse_imu },
+  [PEL_SAMPLE_IMAGE] = { image_columns, G_N_ELEMENTS (image_columns), 1.1e-3, 10, parse_image },
+  [PEL_SAMPLE_POSE] = { pose_columns, G_N_ELEMENTS (pose_columns), 9e-4, 2.5, parse_pose },
 };
 
 PelSampleLog *
 pel_sample_log_open (const char *path, PelSampleKind kind, GError **error)
 {
   g_return_val_if_fail (layouts[kind].parse != NULL, NULL);
-  PelTable *table = pel_table_open (path, layouts[kind].columns, layouts[kind].column_count, error);
+  const Layout *layout = &layouts[kind];
+  PelTable *table = pel_table_open (path, layout->columns, layout->column_count, error);
   if (table == NULL)
     return NULL;
-  PelSampleLog *log = g_new0 (PelSampleLog, 1);
+  g_autoptr (PelSampleLog) log = g_new0 (PelSampleLog, 1);
   log->table = table;
   log->kind = kind;
-  return log;
+  const bool ok =
+      read_units (log, layout, error)
+      && pel_table_expect_steps (table, 0, layout->least_step_s, layout->most_step_s, error);
+  return ok ? g_steal_pointer (&log) : NULL;
 }
 
 void
@@ -169,7 +211,7 @@ fill_window (PelSampleLog *log, GError **error)
     entry.row.line = pel_table_line (log->table);
     if (read == PEL_READ_SAMPLE
         && pel_table_time (log->table, 0, &entry.row.sample.time_ns, &entry.error))
-      layouts[log->kind].parse (log->table, &entry.row, &entry.error);
+      layouts[log->kind].parse (log, &entry.row, &entry.error);
     if (entry.error != NULL && pel_table_row_is_open (log->table))
       blame_truncation (entry.error);
     if (!log->at_end)
@@ -205,6 +247,12 @@ check_stamp (const PelSampleLog *log, const PelLogRow *row, GError **error)
 {
   const char *path = pel_table_path (log->table);
   const int64_t step_ns = row->sample.time_ns - log->last.sample.time_ns;
+  if (log->last.line > 0 && step_ns == 0 && row->sample.time_ns > 0
+      && row->sample.time_ns % PEL_NS_PER_S == 0)
+    return pel_format_fail (error, path, row->line,
+                            _ ("The time stamp repeats that of line %lld. If the stamps were "
+                               "rounded, as by a spreadsheet, use the original file."),
+                            (long long) log->last.line);
   if (log->last.line > 0 && step_ns == 0)
     return pel_format_fail (error, path, row->line, _ ("The time stamp repeats that of line %lld."),
                             (long long) log->last.line);

@@ -110,18 +110,18 @@ static void
 test_faults (void)
 {
   g_autofree char *deep = g_strnfill (100, '[');
-  g_autofree char *large = g_strnfill (1100000, '\n');
+  g_autofree char *large = g_strnfill (4200000, '\n');
   const char *const cases[][2] = {
     { "# nothing\n", "empty" },
     { "hello\n", "key: value" },
     { deep, "line 1: *32 levels" },
-    { large, "1024 KiB" },
+    { large, "4 MiB" },
     { "lidar: 1\nversion: 2\n", "line 2: *version 2*newer Pelorus" },
     { "camera:\n  resolutoin: [1, 2]\n", "line 2: *Did you mean “resolution”" },
     { "parameters:\n  r.pixel_nose: 1\n", "line 2: *Did you mean “r.pixel_noise”" },
     { "parameters:\n  r.pixel_noise: -1\n", "line 2: *r.pixel_noise" },
     { "imu:\n  gyro_noise: 1\n  gyro_noise: 2\n", "line 3: *also on line 2" },
-    { "imu:\n\tgyro_noise: 1\n", "line 2: *Indent with spaces" },
+    { "imu:\n  gyro_walk: 1\n\tgyro_noise: 1\n", "line 3: *Indent with spaces" },
     { "imu:\n  gyro_noise: .nan\n", "line 2: *not a finite number" },
     { "imu: {}\n---\ncamera: {}\n", "line 3: *second document" },
     { "estimator: magic\n", "line 1: *imu-only" },
@@ -130,7 +130,7 @@ test_faults (void)
     { "camera:\n  resolution: &a [*a, *a]\n", "line 2: " },
     { LENS "  lens: omni\n", "line 4: *“omni” is not supported" },
     { LENS "  distortion: [0.1, 0, 0, 0]\n", "line 4: *pinhole lens has no distortion" },
-    { LENS "  lens: equidistant\n  distortion: [1, 2, 3, 4, 5]\n", "line 5: *4 numbers" },
+    { LENS "  lens: equidistant\n  distortion: [1, 2, 3, 4, 5]\n", "line 5: *Coefficient 5" },
     { LENS "  field_of_view_deg: [90, 60]\n", "line 4: *not both" },
     { MOUNTING "    rotation: [1, 0, 0, 0, 1, 0, 0, 0, -1]\n", "line 4: *reflection" },
     { MOUNTING "    rotation: [1, 0, 0, 1, 1, 0, 0, 0, 1]\n", "line 4: *not a rotation" },
