@@ -6,6 +6,11 @@ endforeach
 foreach name : ['crossbow', 'gx1', 'mavlink', 'mip', 'nmea', 'text', 'vicon', 'witmotion']
   fuzz_targets += {name: ['fuzz-protocol.c', '-DFUZZ_PROTOCOL="@0@"'.format(name)]}
 endforeach
+foreach name : [
+  'aircraft', 'calibration', 'elevation', 'imu-log', 'map', 'rig', 'scenario', 'table', 'target', 'truth',
+]
+  fuzz_targets += {name: ['fuzz-file.c', '-DFUZZ_READER="@0@"'.format(name)]}
+endforeach
 
 fuzzers = []
 foreach name, entry : fuzz_targets
