@@ -3,6 +3,7 @@
 #include "app/program/usage.h"
 #include "app/session/jobs/job.h"
 #include "app/session/prior-options.h"
+#include "devices/formats/rig-layers.h"
 
 #include <glib/gi18n-lib.h>
 #include <stdlib.h>
@@ -10,16 +11,16 @@
 #define EXIT_USAGE 2
 
 static struct {
-  char **sources;
-  char *rig_path, *estimator;
+  char **sources, **rig_paths;
+  char *estimator;
   PelPriorOptions priors;
   gboolean show_version;
 } options;
 
 /* clang-format off */
 static const GOptionEntry entries[] = {
-  { "rig", 0, 0, G_OPTION_ARG_FILENAME, &options.rig_path,
-    N_("Take calibration and tuning from this rig file"), N_("FILE") },
+  { "rig", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.rig_paths,
+    N_("Lay this rig file or calibration over the source's own; may be repeated"), N_("FILE") },
   { "estimator", 0, 0, G_OPTION_ARG_STRING, &options.estimator,
     N_("Start with this estimator"), N_("NAME") },
   PEL_PRIOR_OPTION_ENTRIES (options.priors),
@@ -87,9 +88,8 @@ main (int argc, char **argv)
       options.estimator != NULL ? pel_method_find (options.estimator, &error) : NULL;
   if (error != NULL)
     return fail (EXIT_USAGE, error->message);
-  g_autoptr (PelRig) rig =
-      options.rig_path != NULL ? pel_rig_load (options.rig_path, &error) : NULL;
-  if (error != NULL)
+  g_autoptr (PelRig) rig = NULL;
+  if (!pel_rig_load_all ((const char *const *) options.rig_paths, &rig, &error))
     return fail (EXIT_FAILURE, error->message);
   if (!pel_prior_options_apply (&options.priors, &rig, &error))
     return fail (error->domain == G_OPTION_ERROR || error->domain == PEL_PARAM_ERROR ? EXIT_USAGE

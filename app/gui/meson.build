@@ -35,6 +35,7 @@ gui_sources = files(
   'window-live.c',
   'window-recording.c',
   'window-tools.c',
+  'window-rig.c',
   'window-terrain.c',
   'window.c',
 )

@@ -1,5 +1,7 @@
 #include "app/gui/preferences.h"
 
+#include "devices/formats/rig-layers.h"
+
 #include "app/program/folders.h"
 
 #define G_SETTINGS_ENABLE_BACKEND
@@ -87,7 +89,8 @@ pel_preferences_get_rig_file (GSettings *preferences)
 {
   g_autofree char *path = NULL;
   g_settings_get (preferences, "last-rig-file", "^ay", &path);
-  return g_file_test (path, G_FILE_TEST_EXISTS) ? g_steal_pointer (&path) : NULL;
+  g_autofree char *file = pel_rig_split_location (path, NULL);
+  return g_file_test (file, G_FILE_TEST_EXISTS) ? g_steal_pointer (&path) : NULL;
 }
 
 void

@@ -2,7 +2,9 @@
 #include "app/gui/preferences.h"
 #include "app/gui/priors-dialog.h"
 #include "app/gui/window-private.h"
+#include "app/gui/window-rig.h"
 #include "app/session/export.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/simulator/scenario-file.h"
 
 #include <glib/gi18n-lib.h>
@@ -20,7 +22,7 @@ typedef struct {
   PelWindow *window;
   char *path, *display_name;
   PelRig *rig;
-  bool may_connect, is_scenario;
+  bool may_connect, is_scenario, is_calibration;
 } Job;
 
 static Job *
@@ -83,6 +85,7 @@ load_rig_in_thread (GTask *task, gpointer source, gpointer data, GCancellable *c
   Job *job = data;
   GError *error = NULL;
   job->rig = pel_rig_load (job->path, &error);
+  job->is_calibration = pel_rig_foreign_format (job->path) != NULL;
   job->is_scenario = job->rig == NULL && pel_scenario_file_matches (job->path);
   return_outcome (task, error);
 }
@@ -103,17 +106,12 @@ on_rig_loaded (GObject *source, GAsyncResult *result, gpointer data)
     pel_window_open_source (self, job->path, true);
     return;
   }
-  if (is_loaded && self->session != NULL)
-    pel_session_apply_rig (self->session, job->rig, &error);
+  if (is_loaded && !self->is_closed)
+    pel_window_take_rig (self, job->rig, &error);
   if (!job_conclude (job, error, _ ("Could not load the rig")))
     return;
   pel_preferences_set_rig_file (self->preferences, job->path);
-  if (self->session == NULL) {
-    pel_window_preset_rig (self, job->rig);
-    return;
-  }
-  pel_window_show_tuning (self);
-  pel_window_toast (self, _ ("Loaded “%s”"), job->display_name);
+  pel_window_announce_rig (self, job->rig);
 }
 
 void
@@ -127,6 +125,10 @@ pel_window_load_rig (PelWindow *self, const char *path)
 static void
 on_recording_screened (GObject *source, GAsyncResult *result, gpointer data)
 {
+  if (((const Job *) data)->is_calibration) {
+    on_rig_loaded (source, result, data);
+    return;
+  }
   g_autoptr (Job) job = data;
   const bool is_rig = g_task_propagate_boolean (G_TASK (result), NULL);
   if (job->window->is_closed)
@@ -324,7 +326,8 @@ choose_rig_to_load (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser = new_chooser (self, _ ("Load Rig"), GTK_FILE_CHOOSER_ACTION_OPEN,
                                          _ ("_Load"), pel_window_load_rig);
-  show_filtered (chooser, _ ("Rig files"), (const char *[]){ "yaml", "yml", NULL });
+  show_filtered (chooser, _ ("Rig files and calibrations"),
+                 (const char *[]){ "yaml", "yml", "json", "xml", NULL });
 }
 
 static void

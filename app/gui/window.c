@@ -3,6 +3,8 @@
 #include "app/gui/preferences.h"
 #include "app/gui/resources.h"
 #include "app/gui/window-private.h"
+#include "app/gui/window-rig.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/simulator/scenario.h"
 #include "estimator/vision/blobs.h"
 
@@ -143,6 +145,7 @@ adopt_opened_session (PelWindow *self)
   self->shown_state = PEL_SESSION_OPENING;
   self->shown_skipped = 0;
   self->shown_setup_serial = 0;
+  pel_window_show_rig_warnings (self, self->preset_rig);
   pel_window_preset_rig (self, NULL);
   pel_window_preset_method (self, NULL);
   if (self->opening_location != NULL
@@ -284,8 +287,9 @@ pel_window_preset_rig (PelWindow *self, const PelRig *rig)
   g_clear_pointer (&self->preset_rig, pel_rig_free);
   self->preset_rig = rig != NULL ? pel_rig_copy (rig) : NULL;
   pel_start_page_set_rig_path (self->start_page, rig != NULL ? rig->path : NULL);
-  if (rig != NULL && rig->path != NULL)
-    pel_preferences_set_rig_file (self->preferences, rig->path);
+  g_autofree char *location = rig != NULL ? pel_rig_location (rig, rig->origin.camera) : NULL;
+  if (location != NULL)
+    pel_preferences_set_rig_file (self->preferences, location);
 }
 
 void

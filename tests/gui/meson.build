@@ -1,7 +1,7 @@
 gui_test_deps = [gui_dep, test_support_dep, test_files_dep]
 gui_harness = static_library('gui-harness', 'harness.c', 'mock-rig.c', dependencies: gui_test_deps)
 
-foreach name : ['connect', 'live', 'priors', 'terrain', 'tools', 'tuning', 'window', 'no-gl']
+foreach name : ['connect', 'foreign-rigs', 'live', 'priors', 'terrain', 'tools', 'tuning', 'window', 'no-gl']
   test('gui-' + name,
     executable('test-' + name, 'test-' + name + '.c',
       dependencies: gui_test_deps,

@@ -3,6 +3,7 @@
 #include "app/gui/connect/rough-calibration.h"
 #include "app/gui/resources.h"
 #include "devices/camera/camera-mode.h"
+#include "devices/formats/rig-layers.h"
 #include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
@@ -32,7 +33,7 @@ load (PelFormGroup *group, const PelRig *rig)
   const bool is_rough = pel_rough_calibration_load (&self->loaded, rig);
   const bool has_own = !is_rough && (rig->parts & GEOMETRY) != 0;
   const bool is_new = !pel_rig_devices_any (&rig->devices);
-  const char *const kinds[] = { _ ("Approximate"), _ ("From a Rig File"), _ ("None"),
+  const char *const kinds[] = { _ ("Approximate"), _ ("From a Calibration or Rig File"), _ ("None"),
                                 has_own ? _ ("Keep This Rig’s") : NULL, NULL };
   const Kind without_own = is_rough || is_new ? KIND_ROUGH : KIND_NONE;
   pel_form_set_choices (self->kind_row, kinds, has_own ? KIND_KEEP : without_own);
@@ -82,24 +83,51 @@ store_rough (PelCalibrationGroup *self, PelRig *rig)
   return true;
 }
 
+static void
+show_rough_rows (PelCalibrationGroup *self, unsigned parts)
+{
+  gtk_widget_set_visible (GTK_WIDGET (self->fov_row), (parts & PEL_RIG_LENS) != 0);
+  gtk_widget_set_visible (GTK_WIDGET (self->forward_row), (parts & PEL_RIG_MOUNTING) != 0);
+  gtk_widget_set_visible (GTK_WIDGET (self->up_row), (parts & PEL_RIG_MOUNTING) != 0);
+}
+
+/* What the file lacks of the lens and the mounting is asked for, as for an approximate one. */
 static bool
 store_file (PelCalibrationGroup *self, PelRig *rig)
 {
   PelFormGroup *group = PEL_FORM_GROUP (self);
-  g_autofree char *path = pel_form_get_text (self->file_row);
-  if (!g_file_test (path, G_FILE_TEST_IS_REGULAR))
-    return pel_form_group_refuse (group, self->file_row,
-                                  _ ("Choose a rig file that has a lens and a mounting."));
+  g_autofree char *location = pel_form_get_text (self->file_row);
+  g_autofree char *path = pel_rig_split_location (location, NULL);
   g_autoptr (GError) error = NULL;
-  g_autoptr (PelRig) other = pel_rig_load (path, &error);
+  g_autoptr (PelRig) other =
+      g_file_test (path, G_FILE_TEST_IS_REGULAR) ? pel_rig_load (location, &error) : NULL;
+  const unsigned lacking = other != NULL && other->parts != 0 ? GEOMETRY & ~other->parts : 0;
+  show_rough_rows (self, lacking);
   if (other == NULL)
-    return pel_form_group_refuse (group, self->file_row, error->message);
-  if ((other->parts & GEOMETRY) != GEOMETRY)
     return pel_form_group_refuse (group, self->file_row,
-                                  _ ("This file lacks the camera’s lens or its mounting."));
-  rig->parts = other->parts;
-  rig->settings = other->settings;
-  rig->method = other->method;
+                                  error != NULL ? error->message
+                                                : _ ("Choose a rig file, or a calibration from "
+                                                     "Kalibr, ROS, OpenCV or VINS."));
+  if (other->parts == 0)
+    return pel_form_group_refuse (group, self->file_row, _ ("This file lacks a calibration."));
+  if (other->origin.format == NULL) {
+    rig->parts = 0;
+    rig->settings = (PelSettings){ 0 };
+    rig->method = NULL;
+  }
+  if (lacking != 0 && !store_rough (self, rig))
+    return false;
+  self->guesses_size &= (lacking & PEL_RIG_LENS) != 0;
+  pel_rig_devices_clear (&other->devices);
+  other->devices = (PelRigDevices){ 0 };
+  g_clear_pointer (&other->path, g_free);
+  g_autofree char *own_path = g_steal_pointer (&rig->path);
+  pel_rig_lay_over (rig, other);
+  rig->path = g_steal_pointer (&own_path);
+  if (other->warnings != NULL) {
+    g_autofree char *text = g_strjoinv ("\n", other->warnings);
+    adw_action_row_set_subtitle (ADW_ACTION_ROW (self->kind_row), text);
+  }
   return true;
 }
 
@@ -115,9 +143,8 @@ store (PelFormGroup *group, PelRig *rig)
   };
   const Kind kind = MIN (adw_combo_row_get_selected (self->kind_row), KIND_KEEP);
   adw_action_row_set_subtitle (ADW_ACTION_ROW (self->kind_row), notes[kind]);
-  gtk_widget_set_visible (GTK_WIDGET (self->fov_row), kind == KIND_ROUGH);
-  gtk_widget_set_visible (GTK_WIDGET (self->forward_row), kind == KIND_ROUGH);
-  gtk_widget_set_visible (GTK_WIDGET (self->up_row), kind == KIND_ROUGH);
+  if (kind != KIND_FILE)
+    show_rough_rows (self, kind == KIND_ROUGH ? GEOMETRY : 0);
   gtk_widget_set_visible (GTK_WIDGET (self->file_row), kind == KIND_FILE);
   self->guesses_size = false;
   if (kind == KIND_ROUGH)
@@ -138,7 +165,8 @@ pel_calibration_group_guesses_size (PelCalibrationGroup *self)
 static void
 on_browse (PelCalibrationGroup *self)
 {
-  pel_form_group_browse (PEL_FORM_GROUP (self), self->file_row, _ ("Choose a Rig File"));
+  pel_form_group_browse (PEL_FORM_GROUP (self), self->file_row,
+                         _ ("Choose a Calibration or Rig File"));
 }
 
 static void

@@ -40,3 +40,13 @@ test('calibrate', test_calibrate, depends: pelorus_cli, suite: 'unit', kwargs: t
 test('calibrate-real', test_calibrate, args: ['-m', 'slow'],
   depends: pelorus_cli, suite: 'slow', kwargs: test_options,
 )
+
+test('foreign-files',
+  executable('test-foreign-files', 'test-foreign-files.c',
+    c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+    dependencies: [test_files_dep, json_dep],
+  ),
+  depends: pelorus_cli,
+  suite: 'slow',
+  kwargs: test_options,
+)
