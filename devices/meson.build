@@ -15,6 +15,7 @@ devices_sources = files(
   'formats/foreign-vins.c',
   'formats/heading.c',
   'formats/image-file.c',
+  'formats/jpeg-encoder.c',
   'formats/map-file.c',
   'formats/opencv-xml.c',
   'formats/ply-file.c',

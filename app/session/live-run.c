@@ -122,9 +122,12 @@ pel_live_run_step (PelLiveRun *run)
   for (;;) {
     int64_t frame_ns;
     if (pel_pipeline_is_ready (run->pipeline, &frame_ns)) {
-      if (!run->changed)
+      if (pel_pipeline_lags (run->pipeline))
+        pel_snapshot_unref (pel_pipeline_process (run->pipeline));
+      else if (run->changed)
+        apply_change (run, frame_ns);
+      else
         return process (run);
-      apply_change (run, frame_ns);
       continue;
     }
     /* Past the deadline, a frame in hand still gets the samples that are already there. */
@@ -144,6 +147,15 @@ pel_live_run_change (PelLiveRun *run, const PelSetup *setup, bool reset)
   run->setup = *setup;
   run->changed = true;
   run->reset |= reset;
+}
+
+PelRun *
+pel_live_run_adopt (PelLiveRun *run, PelRun *rerun)
+{
+  run->earlier_segments += pel_pipeline_totals (run->pipeline)->resets + 1;
+  PelRun *old = pel_pipeline_adopt (run->pipeline, rerun);
+  run->setup = *pel_pipeline_setup (run->pipeline); /* it is newer than any change that waits */
+  return old;
 }
 
 void

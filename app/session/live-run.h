@@ -32,6 +32,10 @@ PelSnapshot *pel_live_run_step (PelLiveRun *run);
 /* Acts on the next frame. The estimate starts afresh with `reset`, or with another method. */
 void pel_live_run_change (PelLiveRun *run, const PelSetup *setup, bool reset);
 
+/* Takes a run on the pipeline's tape in place of the present one, which it returns. Not while
+ * recording: a replay could not follow. */
+PelRun *pel_live_run_adopt (PelLiveRun *run, PelRun *rerun);
+
 /* Starts afresh, with a new pipeline. The recorder is borrowed, and was made with `setup`. */
 void pel_live_run_start_recording (PelLiveRun *run, PelRecorder *recorder, const PelSetup *setup);
 void pel_live_run_stop_recording (PelLiveRun *run);

@@ -1,4 +1,5 @@
 session_sources = files(
+  'background.c',
   'export.c',
   'feeder.c',
   'history.c',
@@ -11,10 +12,15 @@ session_sources = files(
   'live-worker.c',
   'log.c',
   'moments.c',
+  'orders.c',
+  'param-set.c',
+  'pictures.c',
   'pipeline.c',
+  'presets.c',
   'preview.c',
   'prior-options.c',
   'publish.c',
+  'recorded-worker.c',
   'run.c',
   'session-live.c',
   'session.c',
@@ -23,6 +29,7 @@ session_sources = files(
   'tape.c',
   'threads.c',
   'truth-inputs.c',
+  'workbench.c',
   'worker.c',
 )
 session_deps = [devices_dep, dependency('threads')]

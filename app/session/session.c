@@ -1,12 +1,10 @@
 /* The owner's side of a session: it leaves wishes for the worker, and reads its reports. */
 #include "app/session/session-private.h"
 
-#include "devices/formats/rig-priors.h"
+#include "estimator/text.h"
 
-#include <string.h>
-
-/* A seek stops this short of the end, so that there is a frame to show. */
-#define SEEK_MARGIN_S 0.25
+/* A fresh start is made at least this short of the end, so that there is a frame to show. */
+#define START_MARGIN_S 0.25
 #define MIN_SPEED 1e-3
 
 static gboolean
@@ -21,8 +19,18 @@ notify_owner (void *data)
 void
 pel_session_changed (PelSession *session)
 {
+  session->changes++;
   pel_monitor_wake (&session->monitor);
   pel_bell_ring (session->notifier);
+}
+
+void
+pel_session_fail (PelSession *session, const GError *error)
+{
+  session->failed = true;
+  session->playing = false;
+  pel_text_copy (session->status.failure, error->message, PEL_MESSAGE_SIZE);
+  pel_session_changed (session);
 }
 
 void
@@ -34,12 +42,59 @@ pel_session_restart (PelSession *session, int64_t from_ns)
     return;
   session->from_ns = from_ns;
   session->steps = session->playing ? 0 : 1;
+  session->ended = session->failed = session->seeking = session->is_catching_up = false;
+  session->status = (PelSessionStatus){ .duration_s = pel_seconds (info->end_ns - info->start_ns) };
+  pel_session_order (session, PEL_SLOT_CURRENT, NULL, NULL);
+  pel_session_empty_slot (session, PEL_SLOT_GHOST);
+  pel_session_report (session, &session->rerun, NULL);
+  pel_session_report (session, &session->run, NULL);
+  pel_session_show_frame (session, from_ns, NULL);
+}
+
+void
+pel_session_go_to (PelSession *session, int64_t frame_ns)
+{
+  const PelSourceInfo *info = &session->source->info;
+  if (!info->is_live && MAX (frame_ns, info->start_ns) < session->from_ns)
+    pel_session_restart (session, info->start_ns);
+  session->seeking = true;
+  session->seek_ns = frame_ns;
+  session->steps = 0;
   session->ended = session->failed = false;
-  session->status = (PelSessionStatus){
-    .position_s = pel_seconds (from_ns - info->start_ns),
-    .duration_s = pel_seconds (info->end_ns - info->start_ns),
-  };
   pel_session_changed (session);
+}
+
+int64_t
+pel_session_offset_ns (const PelSession *session)
+{
+  return pel_nanoseconds (1e-3
+                          * pel_settings_get (&session->setup.settings, PEL_PARAM_TIME_OFFSET));
+}
+
+PelInterval
+pel_session_loop (const PelSession *session)
+{
+  const PelInterval selection = session->selection;
+  const int64_t offset_ns = pel_session_offset_ns (session);
+  return pel_interval_is_whole (selection)
+             ? selection
+             : (PelInterval){ selection.from_ns - offset_ns, selection.to_ns - offset_ns };
+}
+
+void
+pel_session_enter_loop (PelSession *session)
+{
+  const PelInterval loop = pel_session_loop (session);
+  if (session->looping && !session->status.is_live && !pel_interval_holds (loop, session->shown_ns))
+    pel_session_go_to (session, MAX (loop.from_ns, session->from_ns));
+}
+
+void
+pel_session_starting_setup (const PelSession *session, PelSetup *setup)
+{
+  *setup = session->setup;
+  if (!session->status.is_live)
+    pel_setup_follow (setup, session->source->info.rig);
 }
 
 static PelSession *
@@ -58,6 +113,8 @@ start (const char *location, PelSource *source, const PelRig *rig, const PelMeth
     .notifier = pel_bell_new (notify_owner, session),
     .monitor = PEL_MONITOR_INIT,
     .speed = 1,
+    .rig_number = 1,
+    .selection = PEL_ALL_TIME,
     .setup.method = method != NULL ? method : pel_method_at (0),
   };
   session->thread = pel_thread_start ("pelorus-session", pel_session_work, session);
@@ -96,45 +153,24 @@ pel_session_free (PelSession *session)
 
   g_clear_pointer (&session->recorder, pel_recorder_free);
   g_clear_pointer (&session->taps, g_ptr_array_unref);
-  pel_bell_free (session->notifier);
+  pel_monitor_lock (&session->monitor);
+  for (int slot = 0; slot < PEL_SLOT_COUNT; slot++)
+    pel_session_empty_slot (session, slot);
+  pel_session_sweep (session);
+  pel_monitor_unlock (&session->monitor);
+  pel_progress_clear (&session->run);
+  pel_progress_clear (&session->rerun);
+  g_free (session->current_setup);
+  g_clear_pointer (&session->current_tape, pel_tape_unref);
+  g_clear_pointer (&session->shown_image, pel_image_unref);
   g_clear_pointer (&session->snapshot, pel_snapshot_unref);
+  pel_bell_free (session->notifier);
   g_clear_pointer (&session->source, pel_source_free);
   g_clear_pointer (&session->rig, pel_rig_free);
   g_object_unref (session->cancellable);
   pel_monitor_clear (&session->monitor);
   g_free (session->location);
   g_free (session);
-}
-
-static PelSessionState
-state_of (const PelSession *session)
-{
-  if (session->failed)
-    return PEL_SESSION_FAILED;
-  if (session->source == NULL)
-    return PEL_SESSION_OPENING;
-  if (session->ended)
-    return PEL_SESSION_ENDED;
-  return session->playing || session->status.is_live ? PEL_SESSION_PLAYING : PEL_SESSION_PAUSED;
-}
-
-void
-pel_session_get_status (PelSession *session, PelSessionStatus *status)
-{
-  PEL_LOCKED (&session->monitor);
-  *status = session->status;
-  status->state = state_of (session);
-  status->speed = status->is_live ? 1 : session->speed;
-  status->setup_serial = session->setup_serial;
-  if (status->state != PEL_SESSION_PLAYING)
-    status->processed_fps = 0;
-}
-
-PelSnapshot *
-pel_session_get_snapshot (PelSession *session)
-{
-  PEL_LOCKED (&session->monitor);
-  return session->snapshot != NULL ? pel_snapshot_ref (session->snapshot) : NULL;
 }
 
 const char *
@@ -156,8 +192,14 @@ pel_session_play (PelSession *session)
   PEL_LOCKED (&session->monitor);
   session->playing = true;
   session->steps = 0;
-  if (session->source != NULL && (session->ended || session->failed))
+  if (session->source != NULL && session->failed)
     pel_session_restart (session, session->source->info.start_ns);
+  else if (session->ended)
+    pel_session_go_to (
+        session,
+        MAX (session->looping ? pel_session_loop (session).from_ns : INT64_MIN, session->from_ns));
+  else if (session->source != NULL)
+    pel_session_enter_loop (session);
   pel_session_changed (session);
 }
 
@@ -166,7 +208,7 @@ pel_session_pause (PelSession *session)
 {
   PEL_LOCKED (&session->monitor);
   session->playing = false;
-  if (session->status.frames == 0)
+  if (session->run.head == NULL)
     session->steps = 1;
   pel_session_changed (session);
 }
@@ -194,9 +236,20 @@ pel_session_seek (PelSession *session, double position_s)
 {
   PEL_LOCKED (&session->monitor);
   g_return_if_fail (session->source != NULL);
+  if (!session->status.is_live)
+    pel_session_go_to (session,
+                       session->source->info.start_ns
+                           + pel_nanoseconds (CLAMP (position_s, 0, session->status.duration_s)));
+}
+
+void
+pel_session_start_at (PelSession *session, double position_s)
+{
+  PEL_LOCKED (&session->monitor);
+  g_return_if_fail (session->source != NULL);
   if (session->status.is_live)
     return;
-  position_s = fmax (0, fmin (position_s, session->status.duration_s - SEEK_MARGIN_S));
+  position_s = fmax (0, fmin (position_s, session->status.duration_s - START_MARGIN_S));
   pel_session_restart (session, session->source->info.start_ns + pel_nanoseconds (position_s));
 }
 
@@ -236,8 +289,7 @@ pel_session_set_method (PelSession *session, const PelMethod *method)
     return false;
   session->setup.method = method;
   session->setup.own_method = session->settings_changed = true;
-  if (!session->status.is_live)
-    pel_session_restart (session, session->from_ns);
+  pel_session_changed (session);
   return true;
 }
 
@@ -255,6 +307,15 @@ pel_session_set_settings (PelSession *session, const PelSettings *settings)
   g_return_if_fail (session->source != NULL);
   pel_setup_tune (&session->setup, settings);
   session->settings_changed = true;
+  pel_session_changed (session);
+}
+
+/* The calibration or the priors have changed, which an estimator reads only when it starts. */
+static void
+change_rig (PelSession *session)
+{
+  session->rig_number++;
+  session->restart |= session->status.is_live;
 }
 
 bool
@@ -268,7 +329,8 @@ pel_session_set_priors (PelSession *session, const PelPriors *priors, GError **e
     return false;
   setup->settings.priors = *priors;
   setup->own_points = setup->own_start = session->settings_changed = true;
-  pel_session_restart (session, session->from_ns);
+  change_rig (session);
+  pel_session_changed (session);
   return true;
 }
 
@@ -283,9 +345,9 @@ pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error)
     return false;
   session->setup.own_method = old.own_method || rig->method != NULL;
   session->settings_changed = true;
-  if (session->setup.method != old.method || !pel_setup_same_priors (&session->setup, &old)
+  if (!pel_setup_same_priors (&session->setup, &old)
       || !pel_setup_same_calibration (&session->setup, &old))
-    pel_session_restart (session, session->from_ns);
+    change_rig (session);
   pel_session_changed (session);
   return true;
 }

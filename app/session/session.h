@@ -1,4 +1,4 @@
-/* A source played through an estimator on a worker thread.
+/* A source played through an estimator on a worker thread. workbench.h has more about its past.
  *
  * Call these functions from the thread that made the session. None waits for the worker, except
  * that pel_session_free lets it finish the frame in hand. */
@@ -37,14 +37,20 @@ typedef struct {
   int64_t shed_frames; /* in the file, but kept from the estimator */
 } PelRecordingStatus;
 
-/* For recordings, counts and scores cover the run since the last reset, seek or change of estimator
- * by the user. For a live rig they run from connecting, or from the start of the last recording. */
+/* Counts and scores cover the whole of the run on show, wherever in it the moment is. A live rig's
+ * begins on connecting, or with the last recording or adopted re-run. */
 typedef struct {
   PelSessionState state;
   double speed;
   double position_s, duration_s; /* from the source's start */
+  int64_t moment_ns;             /* of the frame on show, on the IMU's clock */
+  bool is_seeking;
   int64_t frames, poses;
   int resets;
+
+  /* The past is being estimated again, with settings that have changed. */
+  bool is_rerunning, rereads_images;
+  double rerun_fraction;
 
   /* Over about the last second. */
   double camera_hz, imu_hz;      /* by the samples' stamps */
@@ -64,6 +70,7 @@ typedef struct {
   /* The rest is for live rigs. It is renewed ten times a second, even while every device is
    * silent. */
   bool is_live;
+  bool is_looking_back;
   PelLiveStatus live;
   double latency_ms; /* from a frame's arrival to its pose; smoothed */
   PelLack lack;
@@ -93,14 +100,15 @@ PelSession *pel_session_new_for_source (PelSource *source, PelSessionNotify noti
 void pel_session_free (PelSession *session);
 
 void pel_session_get_status (PelSession *session, PelSessionStatus *status);
-/* A new reference to the latest; NULL before the first frame. */
+/* A new reference to the frame on show; NULL before the first. Until a recording's re-run has come
+ * that far, its `now` and landmarks are the re-run's newest. */
 PelSnapshot *pel_session_get_snapshot (PelSession *session);
 /* NULL until the source is open; then fixed, and valid as long as the session. */
 const PelSourceInfo *pel_session_get_info (PelSession *session);
 /* As given to pel_session_new; else NULL. */
 const char *pel_session_get_location (PelSession *session);
 
-/* At the end, playing starts again from the beginning. */
+/* At the end, it plays again from the beginning. */
 void pel_session_play (PelSession *session);
 void pel_session_pause (PelSession *session);
 /* Pauses, and advances one frame. */
@@ -110,29 +118,34 @@ void pel_session_set_speed (PelSession *session, double speed);
 
 /* The rest need an open source. */
 
-/* Starts a fresh estimate, with an empty history, this long after the source's start. A playing
- * session plays on; any other shows the first frame there and pauses. */
+/* Shows the frame this long after the source's start, and estimates up to it if that is still to be
+ * done. Before where the estimate began, it begins afresh from the source's start. */
 void pel_session_seek (PelSession *session, double position_s);
-/* Seeks to the start. On a live rig, starts a fresh estimate at the next frame. */
+/* Starts a fresh estimate there, with an empty history. A playing session plays on; any other shows
+ * the first frame and pauses. */
+void pel_session_start_at (PelSession *session, double position_s);
+/* The same at the source's start. On a live rig, starts a new segment at the next frame. */
 void pel_session_reset (PelSession *session);
 
 const PelMethod *pel_session_get_method (PelSession *session);
 /* Fails if the source lacks an input that the method needs, and says which. */
 bool pel_session_check_method (PelSession *session, const PelMethod *method, GError **error);
-/* Another method starts again from where the present run began, or on a live rig at the next frame.
- * Returns false, changing nothing, for one that pel_session_check_method refuses. */
+/* Acts as new settings do. Returns false, changing nothing, for one that pel_session_check_method
+ * refuses. */
 bool pel_session_set_method (PelSession *session, const PelMethod *method);
 
 /* The latest settings given, whether or not a frame has used them yet. */
 void pel_session_get_settings (PelSession *session, PelSettings *settings);
-/* Acts on the next frame. Change parameters this way, and the calibration with a rig. */
+/* A recording's past is estimated again; for a live rig, see pel_session_set_reruns_live. Change
+ * parameters this way, and the calibration with a rig. */
 void pel_session_set_settings (PelSession *session, const PelSettings *settings);
-/* Replaces what is known in advance, and starts the run again. Refuses, changing nothing, priors
- * that need a truth which the source lacks, or that leave the method without its external pose. */
+/* Replaces what is known in advance; a live estimate starts afresh. Refuses, changing nothing,
+ * priors that need a truth which the source lacks, or that leave the method without its external
+ * pose. */
 bool pel_session_set_priors (PelSession *session, const PelPriors *priors, GError **error);
-/* Replaces the settings with the source's own under `rig`. If that changes the calibration or the
- * method, the run starts again. A rig that does not fit the source is refused, changing nothing.
- * Its devices are ignored. */
+/* Replaces the settings with the source's own under `rig`. If that changes the calibration or what
+ * is known, a live estimate starts afresh. A rig that does not fit the source is refused, changing
+ * nothing. Its devices are ignored. */
 bool pel_session_apply_rig (PelSession *session, const PelRig *rig, GError **error);
 /* A new rig to save: the settings, the method, and a live rig's devices. It states no lens or
  * mounting that is unknown. */

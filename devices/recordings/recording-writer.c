@@ -1,10 +1,10 @@
 #include "devices/recordings/recording-writer.h"
 
 #include "devices/formats/error.h"
+#include "devices/formats/jpeg-encoder.h"
 #include "devices/recordings/mcap-writer.h"
 
 #include <glib/gi18n-lib.h>
-#include <turbojpeg.h>
 
 #define CHUNK_BYTES (4 << 20)
 #define CHUNK_NS (PEL_NS_PER_S / 2)
@@ -18,8 +18,7 @@ struct PelRecordingWriter {
   bool has_lens;
   PelCamera camera;
   int jpeg_quality;
-  tjhandle jpeg;
-  GByteArray *jpeg_file;
+  PelJpegEncoder *jpeg;
 
   int64_t frames, imu_samples, samples;
   int64_t first_log_ns, log_ns, flushed_log_ns; /* of samples */
@@ -63,7 +62,6 @@ pel_recording_writer_new (int fd, const char *path, const PelRig *rig, int jpeg_
   writer->mcap = pel_mcap_writer_new (fd, path, "ros2");
   writer->path = g_strdup (path);
   writer->body = g_byte_array_new ();
-  writer->jpeg_file = g_byte_array_new ();
   writer->jpeg_quality = jpeg_quality;
   g_autoptr (PelRig) kept = pel_recording_rig (rig != NULL ? rig : &(const PelRig){ 0 });
   writer->rig_text = pel_rig_to_text (kept);
@@ -78,10 +76,10 @@ pel_recording_writer_free (PelRecordingWriter *writer)
   pel_mcap_writer_free (writer->mcap);
   g_free (writer->path);
   g_byte_array_unref (writer->body);
-  g_byte_array_unref (writer->jpeg_file);
+
   if (writer->rig_text != NULL)
     g_string_free (writer->rig_text, true);
-  g_clear_pointer (&writer->jpeg, tjDestroy);
+  g_clear_pointer (&writer->jpeg, pel_jpeg_encoder_free);
   g_free (writer);
 }
 
@@ -122,16 +120,12 @@ put_jpeg (PelRecordingWriter *writer, const PelSample *sample, GError **error)
 {
   const PelImage *image = sample->image;
   if (writer->jpeg == NULL)
-    writer->jpeg = tjInitCompress ();
-  unsigned long size = tjBufSize (image->width_px, image->height_px, TJSAMP_GRAY);
-  g_byte_array_set_size (writer->jpeg_file, (guint) size);
-  uint8_t *data = writer->jpeg_file->data;
-  if (tjCompress2 (writer->jpeg, image->pixels, image->width_px, (int) image->stride,
-                   image->height_px, TJPF_GRAY, &data, &size, TJSAMP_GRAY, writer->jpeg_quality,
-                   TJFLAG_NOREALLOC)
-      != 0)
-    return pel_format_fail (error, writer->path, 0, _ ("Cannot compress an image: %s."),
-                            tjGetErrorStr2 (writer->jpeg));
+    writer->jpeg = pel_jpeg_encoder_new ();
+  size_t size;
+  const uint8_t *data = pel_jpeg_encoder_encode (writer->jpeg, image, writer->jpeg_quality, &size,
+                                                 writer->path, error);
+  if (data == NULL)
+    return false;
   pel_ros_encode_jpeg (writer->body, sample->time_ns, pel_topic_info (PEL_TOPIC_JPEG)->frame_id,
                        (PelBytes){ .data = data, .size = size });
   put (writer, PEL_TOPIC_JPEG, writer->log_ns, sample->time_ns);

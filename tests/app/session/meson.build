@@ -1,7 +1,13 @@
-foreach name : ['jobs', 'live-session', 'pipeline', 'session']
+cli_path = '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path())
+session_driver = static_library('session-driver', 'driver.c',
+  c_args: cli_path,
+  dependencies: [session_dep, test_files_dep],
+)
+foreach name : ['jobs', 'live-session', 'pipeline', 'session', 'workbench']
   test(name,
     executable('test-' + name, 'test-@0@.c'.format(name),
-      c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+      c_args: cli_path,
+      link_with: name == 'jobs' ? [] : session_driver,
       dependencies: [session_dep, test_files_dep],
     ),
     depends: pelorus_cli,

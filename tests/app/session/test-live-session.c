@@ -1,7 +1,6 @@
 /* A live session whose devices are played by the test, from a small recording. */
-#include "app/session/export.h"
-#include "app/session/session.h"
 #include "devices/live/live.h"
+#include "tests/app/session/driver.h"
 #include "tests/support/files.h"
 
 #include <signal.h>
@@ -18,18 +17,6 @@ typedef struct {
   PelSession *session;
   int64_t last_frame_ns;
 } Bench;
-
-static PelSessionStatus status;
-
-static void
-on_change (PelSession *session, void *data)
-{
-  pel_session_get_status (session, &status);
-}
-
-#define wait_until(session, condition)                                                             \
-  for (on_change (session, NULL); !(condition);)                                                   \
-  g_main_context_iteration (NULL, true)
 
 static Bench
 bench_open (unsigned parts, PelInputs inputs)
@@ -113,36 +100,12 @@ play (Bench *bench, guint count, bool jam)
   on_change (bench->session, NULL);
 }
 
-static void
-tune (PelSession *session, PelParamId id, double value)
-{
-  PelSettings settings;
-  pel_session_get_settings (session, &settings);
-  pel_settings_set (&settings, id, value);
-  pel_session_set_settings (session, &settings);
-}
-
-static double
-setting (PelSession *session, PelParamId id)
-{
-  PelSettings settings;
-  pel_session_get_settings (session, &settings);
-  return pel_settings_get (&settings, id);
-}
-
 /* The worker sees to wishes between frames, so one frame later it has seen them all. */
 static void
 start_recording (Bench *bench)
 {
   g_assert_true (pel_session_start_recording (bench->session, "a.mcap", false, NULL));
   play (bench, 1, false);
-}
-
-static void
-save (PelSession *session, const char *folder)
-{
-  g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (session);
-  g_assert_true (pel_export (snapshot, folder, NULL));
 }
 
 static PelSessionStatus
@@ -157,11 +120,9 @@ stop_and_save (Bench *bench)
 }
 
 static void
-play_to_end (PelSession *session)
+replay_all (PelSession *session)
 {
-  pel_session_set_speed (session, PEL_SPEED_UNLIMITED);
-  pel_session_play (session);
-  wait_until (session, status.state == PEL_SESSION_ENDED || status.state == PEL_SESSION_FAILED);
+  play_to_end (session, PEL_SPEED_UNLIMITED);
   g_assert_cmpstr (status.failure, ==, "");
 }
 
@@ -171,11 +132,12 @@ assert_replays_exactly (const PelSessionStatus *live)
   g_assert_cmpint (live->poses, >, 10);
   g_autoptr (PelSession) replay = pel_session_new ("a.mcap", NULL, NULL, on_change, NULL);
   for (int lap = 0; lap < 2; lap++) {
-    play_to_end (replay);
+    replay_all (replay);
     g_assert_cmpint (status.frames, ==, live->frames);
     g_assert_cmpint (status.poses, ==, live->poses);
     save (replay, "replay");
     test_assert_same_results ("live", "replay");
+    pel_session_reset (replay);
   }
 }
 
@@ -211,12 +173,76 @@ test_replay_with_shedding_and_tuning (void)
   wait_until (replay, status.frames == 1);
   g_assert_cmpfloat (setting (replay, PEL_PARAM_MAX_CORNERS), ==, 60);
   tune (replay, PEL_PARAM_MAX_CORNERS, 80);
-  play_to_end (replay);
+  replay_all (replay);
   g_assert_cmpfloat (setting (replay, PEL_PARAM_PIXEL_NOISE), ==, 0.9);
   g_assert_cmpfloat (setting (replay, PEL_PARAM_MAX_CORNERS), ==, 80);
   g_assert_cmpfloat (setting (replay, PEL_PARAM_TIME_OFFSET), ==, 3);
   g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (replay);
   g_assert_cmpint (snapshot->corner_count, >, 25);
+  g_assert_cmpuint (pel_series_count (snapshot->incidents), >=, 1);
+
+  /* A re-run repeats them too. */
+  tune (replay, PEL_PARAM_ACCEL_NOISE, 0.02);
+  settle (replay);
+  save (replay, "rerun");
+  pel_session_reset (replay);
+  replay_all (replay);
+  save (replay, "afresh");
+  test_assert_same_results ("rerun", "afresh");
+}
+
+static void
+test_rerun_is_adopted (void)
+{
+  g_auto (Bench) bench = bench_open (PEL_RIG_ALL_PARTS, BOTH);
+  pel_session_set_reruns_live (bench.session, true);
+  play (&bench, 40, false);
+  tune (bench.session, PEL_PARAM_PIXEL_NOISE, 0.6);
+  play (&bench, 20, false);
+  settle (bench.session);
+  play (&bench, 10, false);
+  g_assert_cmpint (status.frames, ==, 70);
+  const double live_m = status.ate_rmse_m;
+  g_autoptr (PelSnapshot) head = pel_session_get_head (bench.session);
+
+  /* It is as if the setting had held from the start. */
+  g_autoptr (PelRig) rig = pel_rig_copy (bench.calibration);
+  pel_settings_set (&rig->settings, PEL_PARAM_PIXEL_NOISE, 0.6);
+  g_autoptr (PelSession) fresh = pel_session_new ("r", rig, NULL, on_change, NULL);
+  pel_session_free (g_steal_pointer (&bench.session));
+  wait_until (fresh, status.frames == 1);
+  step (fresh, 69);
+  g_autoptr (PelSnapshot) expected = pel_session_get_head (fresh);
+  g_assert_true (head->now.state.has_pose);
+  g_assert_cmpmem (&head->now.state.position_covariance_m2, sizeof (Mat3),
+                   &expected->now.state.position_covariance_m2, sizeof (Mat3));
+  g_assert_cmpfloat_with_epsilon (live_m, status.ate_rmse_m, 1e-6);
+}
+
+static void
+test_looking_back (void)
+{
+  g_auto (Bench) bench = bench_open (PEL_RIG_ALL_PARTS, BOTH);
+  play (&bench, 30, false);
+  const int64_t then_ns = bench.last_frame_ns;
+  pel_session_show (bench.session, then_ns);
+  settle (bench.session);
+  g_autoptr (PelSnapshot) then = pel_session_get_snapshot (bench.session);
+  g_assert_cmpint (then->image->width_px, ==, 160);
+
+  pel_session_show (bench.session, PEL_PRESENT);
+  tune (bench.session, PEL_PARAM_PIXEL_NOISE, 2);
+  play (&bench, 10, false);
+  pel_session_show (bench.session, then_ns);
+  settle (bench.session);
+  g_assert_true (status.is_looking_back);
+  g_autoptr (PelSnapshot) again = pel_session_get_snapshot (bench.session);
+  g_assert_cmpint (again->now.state.time_ns, ==, then_ns);
+  g_assert_nonnull (again->image);
+  g_assert_cmpint (again->corner_count, ==, then->corner_count);
+  g_assert_cmpuint (pel_series_count (again->history), ==, 40);
+  const PelIncident *incident = pel_series_at (again->incidents, 0);
+  g_assert_cmpint (incident->kind, ==, PEL_INCIDENT_TUNING);
 }
 
 static void
@@ -242,7 +268,7 @@ test_replay_with_reset_and_another_estimator (void)
 
   g_autoptr (PelSession) replay =
       pel_session_new ("a.mcap", NULL, pel_method_at (0), on_change, NULL);
-  play_to_end (replay);
+  replay_all (replay);
   g_assert_true (pel_session_get_method (replay) == pel_method_at (0));
 }
 
@@ -333,5 +359,7 @@ main (int argc, char **argv)
   test_add_with_files ("/live/only-an-imu", test_only_an_imu);
   test_add_with_files ("/live/full-disk-stops-only-the-recording",
                        test_full_disk_stops_only_the_recording);
+  test_add_with_files ("/live/rerun-is-adopted", test_rerun_is_adopted);
+  test_add_with_files ("/live/looking-back", test_looking_back);
   return g_test_run ();
 }

@@ -1,55 +1,6 @@
 #include "app/session/export.h"
-#include "app/session/session.h"
+#include "tests/app/session/driver.h"
 #include "tests/support/files.h"
-
-static PelSessionStatus status;
-
-static void
-on_change (PelSession *session, void *data)
-{
-  pel_session_get_status (session, &status);
-}
-
-/* Only notifications update `status`, so one that is lost hangs the test. */
-#define wait_until(session, condition)                                                             \
-  for (on_change (session, NULL); !(condition);)                                                   \
-  g_main_context_iteration (NULL, true)
-
-static PelSession *
-open_paused (const char *location, const PelMethod *method)
-{
-  PelSession *session = pel_session_new (location, NULL, method, on_change, NULL);
-  wait_until (session, status.frames == 1 || status.state == PEL_SESSION_FAILED);
-  g_assert_cmpstr (status.failure, ==, "");
-  g_assert_cmpint (status.state, ==, PEL_SESSION_PAUSED);
-  return session;
-}
-
-static void
-play_to_end (PelSession *session, double speed)
-{
-  pel_session_set_speed (session, speed);
-  pel_session_play (session);
-  wait_until (session, status.state != PEL_SESSION_PLAYING);
-}
-
-static void
-step (PelSession *session, int count)
-{
-  on_change (session, NULL);
-  const int64_t frames = status.frames + count;
-  for (int i = 0; i < count; i++)
-    pel_session_step (session);
-  wait_until (session, status.frames >= frames);
-  g_assert_cmpint (status.frames, ==, frames);
-}
-
-static void
-save (PelSession *session, const char *folder)
-{
-  g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (session);
-  g_assert_true (pel_export (snapshot, folder, NULL));
-}
 
 static void
 test_same_bytes_however_played (void)
@@ -64,6 +15,7 @@ test_same_bytes_however_played (void)
   g_assert_true (status.has_score);
   save (session, "fast");
 
+  pel_session_reset (session);
   play_to_end (session, 16);
   save (session, "again");
   test_assert_same_results ("fast", "again");
@@ -80,7 +32,7 @@ test_same_bytes_however_played (void)
 }
 
 static void
-test_settings_act_on_the_next_frame (void)
+test_settings_act_on_the_past (void)
 {
   test_write_recording ("r");
   g_autoptr (PelSession) session = open_paused ("r", NULL);
@@ -89,11 +41,11 @@ test_settings_act_on_the_next_frame (void)
   pel_session_get_settings (session, &settings);
   pel_settings_set (&settings, PEL_PARAM_FOV_H, 50);
   pel_session_set_settings (session, &settings);
-  step (session, 1);
+  settle (session);
   g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (session);
   g_assert_cmpfloat_with_epsilon (pel_camera_fov_h_rad (&snapshot->calibration.camera),
                                   50 * PEL_RAD_PER_DEG, 1e-3);
-  g_assert_cmpuint (pel_series_count (snapshot->history), ==, 32);
+  g_assert_cmpuint (pel_series_count (snapshot->history), ==, 31);
 }
 
 static void
@@ -101,7 +53,7 @@ test_seek_and_method (void)
 {
   test_write_recording ("r");
   g_autoptr (PelSession) session = open_paused ("r", NULL);
-  pel_session_seek (session, 2);
+  pel_session_start_at (session, 2);
   wait_until (session, status.frames == 1);
   g_assert_cmpfloat_with_epsilon (status.position_s, 2, 1e-9);
   step (session, 3);
@@ -109,12 +61,17 @@ test_seek_and_method (void)
   const PelMethod *other = pel_method_find ("imu-only", NULL);
   pel_session_set_method (session, other);
   g_assert_true (pel_session_get_method (session) == other);
-  wait_until (session, status.frames == 1);
+  settle (session);
   g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (session);
-  g_assert_cmpint (snapshot->now.state.time_ns, ==, TEST_EPOCH_NS + 2 * PEL_NS_PER_S);
-  g_assert_cmpuint (pel_series_count (snapshot->history), ==, 1);
+  g_assert_cmpint (pel_history_at (snapshot->history, 0)->state.time_ns, ==,
+                   TEST_EPOCH_NS + 2 * PEL_NS_PER_S);
+  g_assert_cmpuint (pel_series_count (snapshot->history), ==, 4);
 
-  pel_session_seek (session, 1e9);
+  pel_session_seek (session, 1);
+  settle (session);
+  g_assert_cmpint (status.frames, ==, 21);
+
+  pel_session_start_at (session, 1e9);
   wait_until (session, status.frames == 1);
   g_assert_cmpfloat (status.position_s, >, 3.5);
 }
@@ -135,7 +92,10 @@ test_rigs (void)
 
   rig->settings.calibration.camera.fx_px = 99;
   g_assert_true (pel_session_apply_rig (session, rig, NULL));
-  wait_until (session, status.frames == 1);
+  settle (session);
+  g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (session);
+  g_assert_cmpfloat (snapshot->calibration.camera.fx_px, ==, 99);
+  g_assert_cmpint (status.frames, ==, 4);
 
   rig->settings.calibration.camera.width_px = 640;
   GError *error = NULL;
@@ -170,53 +130,11 @@ test_faults (void)
     g_autofree char *path = test_frame_path ("r", i);
     test_write (path, "");
   }
+  pel_session_reset (session);
   play_to_end (session, PEL_SPEED_UNLIMITED);
   g_assert_cmpint (status.state, ==, PEL_SESSION_FAILED);
   g_assert_cmpint (status.frames, ==, 10);
   test_assert_mentions (status.failure, "image file is empty");
-}
-
-static void
-test_rapid_changes (void)
-{
-  test_write_recording ("r");
-  g_autoptr (PelSession) session = open_paused ("r", NULL);
-  PelSettings original;
-  pel_session_get_settings (session, &original);
-  play_to_end (session, PEL_SPEED_UNLIMITED);
-  save (session, "before");
-
-  PelRandom random = { 1 };
-  for (int i = 0; i < 400; i++) {
-    PelSettings settings = original;
-    pel_settings_set (&settings, PEL_PARAM_MAX_CORNERS, pel_random_uniform (&random, 20, 300));
-    pel_settings_set (&settings, PEL_PARAM_TIME_OFFSET, pel_random_uniform (&random, -20, 20));
-    pel_session_set_settings (session, &settings);
-    const uint32_t action = pel_random_below (&random, 12);
-    if (action == 0)
-      pel_session_seek (session, pel_random_uniform (&random, 0, 4));
-    else if (action == 1)
-      pel_session_set_method (session, pel_method_at (i % 2));
-    else if (action == 2)
-      pel_session_pause (session);
-    else if (action == 3)
-      pel_session_step (session);
-    else
-      pel_session_play (session);
-    g_autoptr (PelSnapshot) snapshot = pel_session_get_snapshot (session);
-    const PelHistoryPoint *last =
-        pel_series_at (snapshot->history, pel_series_count (snapshot->history) - 1);
-    g_assert_cmpint (last->state.time_ns, ==, snapshot->now.state.time_ns);
-    g_usleep (pel_random_below (&random, 2000));
-  }
-
-  pel_session_pause (session);
-  pel_session_set_settings (session, &original);
-  pel_session_set_method (session, pel_method_at (0));
-  pel_session_reset (session);
-  play_to_end (session, PEL_SPEED_UNLIMITED);
-  save (session, "after");
-  test_assert_same_results ("before", "after");
 }
 
 static void
@@ -276,12 +194,10 @@ main (int argc, char **argv)
 {
   g_test_init (&argc, &argv, NULL);
   test_add_with_files ("/session/same-bytes-however-played", test_same_bytes_however_played);
-  test_add_with_files ("/session/settings-act-on-the-next-frame",
-                       test_settings_act_on_the_next_frame);
+  test_add_with_files ("/session/settings-act-on-the-past", test_settings_act_on_the_past);
   test_add_with_files ("/session/seek-and-method", test_seek_and_method);
   test_add_with_files ("/session/rigs", test_rigs);
   test_add_with_files ("/session/faults", test_faults);
-  test_add_with_files ("/session/rapid-changes", test_rapid_changes);
   test_add_with_files ("/session/close-at-any-moment", test_close_at_any_moment);
   test_add_with_files ("/session/export-in-background", test_export_in_background);
   return g_test_run ();
