@@ -29,6 +29,7 @@ gui_sources = files(
   'tools/tool-window.c',
   'transport-bar.c',
   'window-actions.c',
+  'window-export.c',
   'window-files.c',
   'window-keys.c',
   'window-layout.c',

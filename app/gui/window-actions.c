@@ -130,6 +130,7 @@ pel_window_actions_update (PelWindow *self)
   enable (self, "save-rig", is_open);
   enable (self, "edit-priors", is_open);
   enable (self, "export", is_open && self->snapshot != NULL);
+  enable (self, "export-report", is_open && self->snapshot != NULL);
   enable (self, "reset-tuning",
           is_open && is_tuned (pel_param_panel_get_settings (self->param_panel)));
   enable (self, "close-source", self->session != NULL || self->opening != NULL);

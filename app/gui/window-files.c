@@ -348,15 +348,22 @@ choose_rig_to_save (GSimpleAction *action, GVariant *parameter, gpointer self)
   gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
 }
 
+void
+pel_window_choose_export (PelWindow *self, const char *title, const char *suffix,
+                          PathHandler handler)
+{
+  GtkFileChooser *chooser =
+      new_chooser (self, title, GTK_FILE_CHOOSER_ACTION_SAVE, _ ("_Export"), handler);
+  propose_name (self, suffix);
+  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+}
+
 /* Asks for a new folder's name, so that earlier results are not overwritten. */
 static void
 choose_export_folder (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
-  GtkFileChooser *chooser =
-      new_chooser (self, _ ("Export Results to a New Folder"), GTK_FILE_CHOOSER_ACTION_SAVE,
-                   _ ("_Export"), pel_window_export);
-  propose_name (self, _ ("-results"));
-  gtk_native_dialog_show (GTK_NATIVE_DIALOG (chooser));
+  pel_window_choose_export (self, _ ("Export Results to a New Folder"), _ ("-results"),
+                            pel_window_export);
 }
 
 static void

@@ -52,6 +52,7 @@ struct _PelWindow {
   bool is_closed; /* a background job may keep the object alive for a moment */
   GtkFileChooserNative *chooser;
   void (*chooser_handler) (PelWindow *self, const char *path);
+  PelPlotFormat plot_format; /* the last asked for: it serves where a file's name does not say */
 
   PelRig *preset_rig;
   const PelMethod *preset_method;
@@ -97,6 +98,12 @@ void pel_window_actions_apply_speed (PelWindow *self);
 
 /* window-files.c */
 void pel_window_files_init (PelWindow *self);
+/* Asks where to save, proposing the source's name with a suffix. */
+void pel_window_choose_export (PelWindow *self, const char *title, const char *suffix,
+                               void (*handler) (PelWindow *self, const char *path));
+
+/* window-export.c */
+void pel_window_export_init (PelWindow *self);
 
 /* window-live.c */
 void pel_window_live_init (PelWindow *self);

@@ -475,6 +475,7 @@ pel_window_new (GtkApplication *application, GSettings *preferences)
   self->preferences = g_object_ref (preferences);
   pel_window_actions_init (self);
   pel_window_files_init (self);
+  pel_window_export_init (self);
   pel_window_keys_init (self);
   pel_window_layout_init (self);
   pel_window_live_init (self);

@@ -27,5 +27,8 @@ PelSession *pel_window_get_session (PelWindow *self);
 void pel_window_load_rig (PelWindow *self, const char *path);
 void pel_window_save_rig (PelWindow *self, const char *path);
 void pel_window_export (PelWindow *self, const char *directory);
+/* The plot on show, as SVG, PNG or CSV by the name's ending. */
+void pel_window_export_plot (PelWindow *self, const char *path);
+void pel_window_export_report (PelWindow *self, const char *path);
 /* Shows a GeoTIFF or SRTM tile under the map, and the height errors against it. */
 void pel_window_load_elevation (PelWindow *self, const char *path);

@@ -22,6 +22,7 @@ session_sources = files(
   'publish.c',
   'recorded-worker.c',
   'run.c',
+  'recipe.c',
   'session-live.c',
   'session.c',
   'setup.c',

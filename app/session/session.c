@@ -179,6 +179,14 @@ pel_session_get_location (PelSession *session)
   return session->location;
 }
 
+double
+pel_session_get_start_s (PelSession *session)
+{
+  PEL_LOCKED (&session->monitor);
+  const int64_t start_ns = session->source->info.start_ns;
+  return session->from_ns > start_ns ? pel_seconds (session->from_ns - start_ns) : 0;
+}
+
 const PelSourceInfo *
 pel_session_get_info (PelSession *session)
 {

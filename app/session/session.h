@@ -107,6 +107,8 @@ PelSnapshot *pel_session_get_snapshot (PelSession *session);
 const PelSourceInfo *pel_session_get_info (PelSession *session);
 /* As given to pel_session_new; else NULL. */
 const char *pel_session_get_location (PelSession *session);
+/* How far into the open source the present run began. */
+double pel_session_get_start_s (PelSession *session);
 
 /* At the end, it plays again from the beginning. */
 void pel_session_play (PelSession *session);

@@ -108,13 +108,20 @@ extend_track (PelAudit *audit, Track *track, const Track *before, const double z
     memcpy (track->past + 1, before->past, (size_t) (track->length - 1) * sizeof *track->past);
 }
 
+/* At rest a corner hardly errs, which says nothing about the R that motion needs. */
+static bool
+is_telling (const PelState *state)
+{
+  return state->has_pose && state->health != PEL_HEALTH_STILL;
+}
+
 static void
 add_corners (PelAudit *audit, const PelFeatures *features, const PelEstimate *estimate)
 {
   const Track *before = audit->tracks[audit->side], *end = before + audit->track_count;
   audit->side = !audit->side;
   audit->track_count = 0;
-  for (int i = 0; estimate->state.has_pose && i < features->count; i++) {
+  for (int i = 0; is_telling (&estimate->state) && i < features->count; i++) {
     const PelObservation *observation = &estimate->observations[i];
     double z[2];
     if (!whiten (&features->items[i], observation, z))
@@ -150,11 +157,10 @@ pel_audit_add (PelAudit *audit, const PelFeatures *features, const PelEstimate *
   }
 
   const PelState *state = &point->state;
-  if (state->has_pose && state->nis_dof > 0 && isfinite (state->nis)) {
+  if (is_telling (state) && state->nis_dof > 0 && isfinite (state->nis)) {
     result->nis += state->nis;
     result->nis_dof += state->nis_dof;
     result->updates++;
-    result->gate_chi2 = estimate->gate_chi2;
   }
   PelNees nees;
   if (pel_nees (point, &nees) && isfinite (nees.position + nees.attitude)) {

@@ -8,7 +8,7 @@
 #define PEL_MAX_LAG 16
 
 /* A plain value; zeroed, it knows nothing. An innovation here is a corner's, divided by the σ that
- * the filter predicted for it. Those that the gate refused count too. */
+ * the filter predicted for it. Those that the gate refused count too; those at rest do not. */
 typedef struct {
   int64_t count; /* of scalar innovations: some are beyond the bins */
   uint32_t histogram[PEL_HISTOGRAM_BINS];
@@ -19,7 +19,6 @@ typedef struct {
   /* Sums of what PelState reports, which serve for methods that predict no corner. */
   double nis;
   int64_t nis_dof, updates;
-  double gate_chi2;
   /* Summed over the frames that have a truth. */
   double position_nees, attitude_nees;
   int64_t nees_count;

@@ -1,1 +1,1 @@
-estimator_sources += files('audit.c', 'score.c', 'summary.c', 'truth.c')
+estimator_sources += files('advice.c', 'audit.c', 'score.c', 'summary.c', 'truth.c')

@@ -8,9 +8,9 @@ foreach name : ['camera', 'image', 'params', 'rotation', 'series', 'stats']
   )
 endforeach
 
-subdir('evaluation')
 subdir('filter')
 subdir('methods')
+subdir('evaluation')
 subdir('calibration')
 subdir('diagnosis')
 subdir('vision')

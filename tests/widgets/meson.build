@@ -14,3 +14,4 @@ foreach api : ['gl', 'gles', 'none']
 endforeach
 
 executable('bench-views', '../bench/bench-views.c', dependencies: views_test_dep)
+executable('bench-plots', '../bench/bench-plots.c', dependencies: views_test_dep)

@@ -132,6 +132,60 @@ test_plots (Fixture *f, gconstpointer type)
   g_assert_cmpuint (pel_plot_panel_get_frames_drawn (f->view), ==, drawn);
 }
 
+/* Offers the key to the plot's controllers in GTK's order. */
+static void
+press_in_plot (Fixture *f, guint key, GdkModifierType state)
+{
+  g_autoptr (GListModel) controllers =
+      gtk_widget_observe_controllers (find (f->view, GTK_TYPE_DRAWING_AREA, NULL));
+  gboolean is_handled = FALSE;
+  for (GtkPropagationPhase phase = GTK_PHASE_CAPTURE; phase <= GTK_PHASE_BUBBLE; phase++)
+    for (guint i = 0; !is_handled && i < g_list_model_get_n_items (controllers); i++) {
+      g_autoptr (GObject) item = g_list_model_get_item (controllers, i);
+      if (GTK_IS_EVENT_CONTROLLER_KEY (item)
+          && gtk_event_controller_get_propagation_phase (GTK_EVENT_CONTROLLER (item)) == phase)
+        g_signal_emit_by_name (item, "key-pressed", key, 0, state, &is_handled);
+    }
+  g_assert_true (is_handled);
+}
+
+static void
+note_seek (gint64 *sought_ns, gint64 time_ns)
+{
+  *sought_ns = time_ns;
+}
+
+static void
+test_plots_zoom_and_seek (Fixture *f, gconstpointer type)
+{
+  gint64 sought_ns = -1;
+  g_signal_connect_swapped (f->view, "seek", G_CALLBACK (note_seek), &sought_ns);
+  const PelTimeView *view = &pel_plot_panel_get_subject (f->view)->view;
+  pel_plot_panel_set_snapshot (f->view, f->snapshot);
+  pel_plot_panel_set_moment (f->view, 5 * PEL_NS_PER_S);
+  press_in_plot (f, GDK_KEY_plus, 0);
+  press_in_plot (f, GDK_KEY_plus, 0);
+  const PelTimeView zoomed = *view;
+  g_assert_cmpfloat_with_epsilon (zoomed.span_s, 12.95 / 1.96, 1e-6);
+  press_in_plot (f, GDK_KEY_Right, GDK_SHIFT_MASK);
+  g_assert_cmpfloat_with_epsilon (view->from_s, zoomed.from_s + 0.1 * zoomed.span_s, 1e-6);
+  press_in_plot (f, GDK_KEY_Right, 0);
+  press_in_plot (f, GDK_KEY_Return, 0);
+  g_assert_cmpfloat_with_epsilon (pel_seconds (sought_ns), 5 + 0.01 * zoomed.span_s, 1e-6);
+
+  /* The zoom outlasts another plot and a re-run. */
+  click (f, "Attitude");
+  const PelOverlays overlays = { 1, { { f->snapshot, PEL_INK_PIN, false, "Pinned" } } };
+  pel_plot_panel_set_overlays (f->view, &overlays);
+  pel_plot_panel_set_snapshot (f->view, NULL);
+  g_assert_cmpint (count_ink (f, PEL_INK_ESTIMATE), ==, 0);
+  pel_plot_panel_set_snapshot (f->view, f->snapshot);
+  g_assert_cmpint (count_ink (f, PEL_INK_ESTIMATE), >, 100);
+  g_assert_cmpfloat_with_epsilon (view->span_s, zoomed.span_s, 1e-9);
+  click (f, "Reset Zoom");
+  g_assert_false (view->is_zoomed);
+}
+
 static void
 test_scene (Fixture *f, gconstpointer type)
 {
@@ -377,6 +431,7 @@ main (int argc, char **argv)
 
   add ("video", PEL_TYPE_VIDEO_VIEW, test_video);
   add ("plots", PEL_TYPE_PLOT_PANEL, test_plots);
+  add ("plots-zoom-and-seek", PEL_TYPE_PLOT_PANEL, test_plots_zoom_and_seek);
   add ("scene", PEL_TYPE_SCENE_VIEW, has_gl ? test_scene : test_scene_without_gl);
   if (has_gl)
     add ("scene-overlays", PEL_TYPE_SCENE_VIEW, test_scene_overlays);

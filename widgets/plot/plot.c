@@ -1,406 +1,315 @@
 #include "widgets/plot/plot.h"
 
-#include <glib/gi18n-lib.h>
+#include "estimator/evaluation/advice.h"
 
-#define MAX_BINS 4096
-#define SIGMAS 3
-#define DEG_PER_RAD (1 / PEL_RAD_PER_DEG)
+#include <glib/gi18n-lib.h>
+#include <string.h>
+
 /* The time axis starts this long, so that the first seconds do not stretch across it. */
 #define LEAST_DURATION_S 10
-/* The angles are worked out again if the mounting changes by more than this. */
+#define LEAST_ZOOMED_S 0.2
+/* A run has a value this far beyond its ends. */
+#define REACH_S 0.25
+/* Curves are worked out again when the mounting or the alignment changes by more than these. */
 #define REMOUNT_RAD (1 * PEL_RAD_PER_DEG)
+#define REALIGN_RAD 1e-6
+#define REALIGN_M 1e-5
 
-/* Each kind has a function that adds its lanes and curves, and one that gives the curves' values in
- * the same order. Values start as NaN. */
-
-static void
-add_lane (PelPlot *plot, PelLane lane)
+void
+pel_plot_subject_set (PelPlotSubject *subject, const PelPlotSubject *from)
 {
-  plot->lanes[plot->lane_count++] = lane;
+  g_autoptr (PelSnapshot) previous = subject->snapshot;
+  pel_overlays_set (&subject->overlays, &from->overlays);
+  *subject = *from;
+  if (subject->snapshot != NULL)
+    pel_snapshot_ref (subject->snapshot);
 }
 
-static void
-add_curve (PelPlot *plot, PelCurveStyle style, PelInk ink, const char *label, double period)
+void
+pel_plot_subject_clear (PelPlotSubject *subject)
 {
-  PelCurve *curve = &plot->curves[plot->curve_count++];
-  *curve = (PelCurve){ .lane = plot->lane_count - 1, .style = style, .ink = ink, .label = label };
-  pel_trace_init (&curve->trace, MAX_BINS, period);
-}
-
-static void
-add_axis_curves (PelPlot *plot, PelCurveStyle style, PelAxes axes)
-{
-  for (int axis = 0; axis < 3; axis++)
-    add_curve (plot, style, PEL_INK_X + axis, pel_axes_label (axes, axis), 0);
-}
-
-static void
-describe_position (PelPlot *plot)
-{
-  add_lane (plot, (PelLane){ .unit = " m", .decimals = 3, .least_range = 0.02 });
-  add_axis_curves (plot, PEL_CURVE_LINE, plot->axes);
-  add_axis_curves (plot, PEL_CURVE_TRUTH, plot->axes);
-}
-
-static void
-sample_position (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  vec3_store (values, pel_axes_vector (plot->axes, point->state.T_world_from_body.t_m));
-  if (point->has_truth)
-    vec3_store (values + 3, pel_axes_vector (plot->axes, point->T_world_from_true_body.t_m));
-}
-
-static void
-describe_attitude (PelPlot *plot)
-{
-  const char *labels[] = { _ ("Roll"), _ ("Pitch"), _ ("Yaw") };
-  add_lane (plot, (PelLane){ .unit = "°", .decimals = 1, .least_range = 2 });
-  for (int i = 0; i < 6; i++)
-    add_curve (plot, i < 3 ? PEL_CURVE_LINE : PEL_CURVE_TRUTH, PEL_INK_X + i % 3, labels[i % 3],
-               360);
-}
-
-static Vec3
-attitude_deg (const PelPlot *plot, Mat3 R_world_from_body)
-{
-  return vec3_scale (pel_axes_attitude_rad (plot->axes, &plot->vehicle, R_world_from_body),
-                     DEG_PER_RAD);
-}
-
-static void
-sample_attitude (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  vec3_store (values, attitude_deg (plot, point->state.T_world_from_body.R));
-  if (point->has_truth)
-    vec3_store (values + 3, attitude_deg (plot, point->T_world_from_true_body.R));
-}
-
-static void
-describe_velocity (PelPlot *plot)
-{
-  add_lane (plot, (PelLane){ .unit = " m/s", .decimals = 2, .least_range = 0.1 });
-  add_axis_curves (plot, PEL_CURVE_LINE, plot->axes);
-}
-
-static void
-sample_velocity (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  vec3_store (values, pel_axes_vector (plot->axes, point->state.velocity_world_mps));
-}
-
-static void
-describe_rates (PelPlot *plot)
-{
-  add_lane (plot, (PelLane){ .unit = "°/s", .decimals = 1, .least_range = 2 });
-  add_axis_curves (plot, PEL_CURVE_LINE, PEL_AXES_Z_UP);
-}
-
-static void
-sample_rates (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  if (point->state.has_turn_rate)
-    vec3_store (values, vec3_scale (point->state.turn_body_radps, DEG_PER_RAD));
-}
-
-/* Biases are along the IMU's own axes, whatever the world's are called. */
-static void
-describe_biases (PelPlot *plot)
-{
-  add_lane (plot, (PelLane){ _ ("Gyro, °/s"), "", .decimals = 3, .least_range = 0.02 });
-  add_axis_curves (plot, PEL_CURVE_LINE, PEL_AXES_Z_UP);
-  add_lane (plot, (PelLane){ _ ("Accelerometer, m/s²"), "", .decimals = 3, .least_range = 0.02 });
-  add_axis_curves (plot, PEL_CURVE_LINE, PEL_AXES_Z_UP);
-}
-
-static void
-sample_biases (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  vec3_store (values, vec3_scale (point->state.gyro_bias_radps, DEG_PER_RAD));
-  vec3_store (values + 3, point->state.accel_bias_mps2);
-}
-
-static void
-describe_errors (PelPlot *plot, PelLane lane)
-{
-  for (int axis = 0; axis < 3; axis++) {
-    add_lane (plot, lane);
-    add_curve (plot, PEL_CURVE_LINE, PEL_INK_X + axis, pel_axes_label (plot->axes, axis), 0);
-    add_curve (plot, PEL_CURVE_BAND, PEL_INK_X + axis, "3σ", 0);
-  }
-}
-
-static void
-sample_errors (Vec3 error, Mat3 covariance, bool has_truth, double scale, double *values)
-{
-  for (int axis = 0; axis < 3; axis++, values += 2) {
-    values[0] = has_truth ? scale * vec3_get (error, axis) : NAN;
-    values[1] = scale * SIGMAS * sqrt (covariance.m[axis][axis]);
-  }
-}
-
-static void
-describe_position_error (PelPlot *plot)
-{
-  describe_errors (plot, (PelLane){ .unit = " m", .decimals = 3, .least_range = 0.002 });
-}
-
-static void
-sample_position_error (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  const Vec3 error_m =
-      vec3_sub (point->state.T_world_from_body.t_m, point->T_world_from_true_body.t_m);
-  sample_errors (pel_axes_vector (plot->axes, error_m), point->state.position_covariance_m2,
-                 point->has_truth, 1, values);
-}
-
-static void
-describe_attitude_error (PelPlot *plot)
-{
-  describe_errors (plot, (PelLane){ .unit = "°", .decimals = 2, .least_range = 0.05 });
-}
-
-static void
-sample_attitude_error (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  Vec3 error_rad = { 0, 0, 0 };
-  if (point->has_truth)
-    error_rad = so3_log (mat3_mul (point->state.T_world_from_body.R,
-                                   mat3_transpose (point->T_world_from_true_body.R)));
-  sample_errors (pel_axes_vector (plot->axes, error_rad), point->state.attitude_covariance_rad2,
-                 point->has_truth, DEG_PER_RAD, values);
-}
-
-static void
-describe_innovations (PelPlot *plot)
-{
-  add_lane (
-      plot,
-      (PelLane){ .unit = "", .decimals = 2, .least_range = 1.5, .from_zero = true, .ideal = 1 });
-  add_curve (plot, PEL_CURVE_LINE, PEL_INK_ESTIMATE, _ ("NIS per degree of freedom"), 0);
-}
-
-static void
-sample_innovations (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  if (point->state.nis_dof > 0)
-    values[0] = point->state.nis / point->state.nis_dof;
-}
-
-static void
-describe_corners (PelPlot *plot)
-{
-  add_lane (plot, (PelLane){ .unit = "", .least_range = 10, .from_zero = true });
-  add_curve (plot, PEL_CURVE_LINE, PEL_INK_CORNER, _ ("Tracked"), 0);
-  add_curve (plot, PEL_CURVE_LINE, PEL_INK_Z, _ ("Accepted"), 0);
-  add_curve (plot, PEL_CURVE_LINE, PEL_INK_LANDMARK, _ ("Landmarks"), 0);
-}
-
-static void
-sample_corners (const PelPlot *plot, const PelHistoryPoint *point, double *values)
-{
-  values[0] = point->state.corners_tracked;
-  values[1] = point->state.corners_accepted;
-  values[2] = point->state.landmark_count;
-}
-
-static const struct {
-  const char *label, *help;
-  void (*describe) (PelPlot *plot);
-  void (*sample) (const PelPlot *plot, const PelHistoryPoint *point, double *values);
-  bool works_without_pose;
-} kinds[PEL_PLOT_KIND_COUNT] = {
-  [PEL_PLOT_POSITION] = { N_ ("Position"), N_ ("Where the IMU is, from where the estimate started"),
-                          describe_position, sample_position },
-  [PEL_PLOT_ATTITUDE] = { N_ ("Attitude"), N_ ("Roll, pitch and yaw"), describe_attitude,
-                          sample_attitude },
-  [PEL_PLOT_VELOCITY] = { N_ ("Velocity"), N_ ("Velocity along the world’s axes"),
-                          describe_velocity, sample_velocity },
-  [PEL_PLOT_BIASES] = { N_ ("Biases"), N_ ("Estimated sensor biases, along the IMU’s own axes"),
-                        describe_biases, sample_biases },
-  [PEL_PLOT_POSITION_ERROR] = { N_ ("Position Error"),
-                                N_ ("Estimate minus truth. It should stay inside the filter’s ±3σ"),
-                                describe_position_error, sample_position_error },
-  [PEL_PLOT_ATTITUDE_ERROR] = { N_ ("Attitude Error"),
-                                N_ ("Rotation from truth to estimate about the world’s axes. It "
-                                    "should stay inside ±3σ"),
-                                describe_attitude_error, sample_attitude_error },
-  [PEL_PLOT_INNOVATIONS] = { N_ ("Innovations"),
-                             N_ ("Normalised innovation squared: near 1 when Q and R fit, higher "
-                                 "when they are too small"),
-                             describe_innovations, sample_innovations },
-  [PEL_PLOT_CORNERS] = { N_ ("Corners"),
-                         N_ ("Corners tracked, those that the filter accepted, and landmarks in "
-                             "its state"),
-                         describe_corners, sample_corners, true },
-  [PEL_PLOT_RATES] = { N_ ("Rates"), N_ ("Turn rates about the body’s own axes"), describe_rates,
-                       sample_rates },
-};
-
-const char *
-pel_plot_kind_label (PelPlotKind kind)
-{
-  return _ (kinds[kind].label);
-}
-
-const char *
-pel_plot_kind_help (PelPlotKind kind)
-{
-  return _ (kinds[kind].help);
+  pel_plot_subject_set (subject, &PEL_NO_SUBJECT);
 }
 
 PelPlot *
-pel_plot_new (PelPlotKind kind, PelAxes axes, double span_s)
+pel_plot_new (void)
 {
-  PelPlot *plot = g_new (PelPlot, 1);
-  *plot = (PelPlot){ .kind = kind, .axes = axes, .span_s = span_s };
-  plot->vehicle.R_body_from_vehicle = mat3_identity ();
-  kinds[kind].describe (plot);
-  pel_plot_update (plot, NULL);
+  PelPlot *plot = g_new0 (PelPlot, 1);
+  pel_chart_init (&plot->chart, PEL_PLOT_POSITION, PEL_AXES_Z_UP, false);
+  pel_plot_update (plot, &PEL_NO_SUBJECT, 0);
   return plot;
+}
+
+static void
+release_runs (PelPlotRun *runs, int count)
+{
+  for (int i = 0; i < count; i++) {
+    g_clear_pointer (&runs[i].curves, pel_run_curves_free);
+    g_clear_pointer (&runs[i].next, pel_run_curves_free);
+  }
 }
 
 void
 pel_plot_free (PelPlot *plot)
 {
-  for (int i = 0; i < plot->curve_count; i++)
-    pel_trace_release (&plot->curves[i].trace);
-  g_clear_pointer (&plot->snapshot, pel_snapshot_unref);
+  release_runs (plot->runs, plot->run_count);
+  pel_plot_subject_clear (&plot->subject);
   g_free (plot);
 }
 
-static double
-time_of (const PelPlot *plot, const PelHistoryPoint *point)
-{
-  return (double) (point->state.time_ns - plot->snapshot->start_ns) * 1e-9;
-}
-
-static double
-time_at (const PelPlot *plot, size_t index)
-{
-  return time_of (plot, pel_series_at (plot->snapshot->history, index));
-}
-
-/* The last frame at or before a time, or the first. The history must not be empty. */
-static size_t
-frame_before (const PelPlot *plot, double time_s)
-{
-  size_t low = 0, high = pel_series_count (plot->snapshot->history);
-  while (high - low > 1) {
-    const size_t middle = low + (high - low) / 2;
-    if (time_at (plot, middle) <= time_s)
-      low = middle;
-    else
-      high = middle;
-  }
-  return low;
-}
-
-/* `point` may be NULL. */
 static void
-sample (const PelPlot *plot, const PelHistoryPoint *point, double values[PEL_MAX_CURVES])
+choose_chart (PelPlot *plot)
 {
-  for (int i = 0; i < PEL_MAX_CURVES; i++)
-    values[i] = NAN;
-  if (point != NULL && (point->state.has_pose || kinds[plot->kind].works_without_pose))
-    kinds[plot->kind].sample (plot, point, values);
+  const PelPlotSubject *subject = &plot->subject;
+  bool has_pins = false;
+  for (int i = 0; i < subject->overlays.count; i++)
+    has_pins |= !subject->overlays.items[i].is_ghost;
+  const bool is_same = subject->kind == plot->chart.kind && subject->axes == plot->chart.axes;
+  if (!is_same)
+    release_runs (plot->runs, plot->run_count);
+  if (!is_same || has_pins != plot->chart.is_split)
+    pel_chart_init (&plot->chart, subject->kind, subject->axes, has_pins);
 }
 
+/* What is known of a history is kept, also when it becomes the ghost or is pinned. */
 static void
-add_point (PelPlot *plot, const PelHistoryPoint *point)
+add_run (PelPlot *plot, const PelSnapshot *snapshot, const PelOverlay *overlay, PelPlotRun *old,
+         int old_count)
 {
-  double values[PEL_MAX_CURVES];
-  sample (plot, point, values);
-  const bool restarted = point->state.segment != plot->segment;
-  plot->segment = point->state.segment;
-  for (int i = 0; i < plot->curve_count; i++) {
-    if (restarted && !kinds[plot->kind].works_without_pose)
-      pel_trace_add (&plot->curves[i].trace, 0, NAN);
-    pel_trace_add (&plot->curves[i].trace, time_of (plot, point), values[i]);
-  }
-}
-
-static void
-start_over (PelPlot *plot, size_t first)
-{
-  for (int i = 0; i < plot->curve_count; i++)
-    pel_trace_clear (&plot->curves[i].trace);
-  plot->cursor.next = first;
-}
-
-static bool
-adopt_vehicle_frame (PelPlot *plot)
-{
-  const PelVehicleFrame now = pel_vehicle_frame (plot->snapshot);
-  const Mat3 change =
-      mat3_mul (mat3_transpose (now.R_body_from_vehicle), plot->vehicle.R_body_from_vehicle);
-  const bool has_changed = vec3_norm (so3_log (change)) > REMOUNT_RAD;
-  if (has_changed || plot->cursor.next == 0)
-    plot->vehicle = now;
-  return has_changed;
-}
-
-static bool
-has_history (const PelPlot *plot)
-{
-  return plot->snapshot != NULL && pel_series_count (plot->snapshot->history) > 0;
-}
-
-void
-pel_plot_update (PelPlot *plot, PelSnapshot *snapshot)
-{
-  g_autoptr (PelSnapshot) previous = g_steal_pointer (&plot->snapshot);
-  plot->snapshot = snapshot != NULL ? pel_snapshot_ref (snapshot) : NULL;
-  if (snapshot == NULL || !has_history (plot)) {
-    start_over (plot, 0);
-    plot->from_s = 0;
-    plot->to_s = plot->span_s > 0 ? plot->span_s : LEAST_DURATION_S;
+  if (snapshot == NULL || snapshot->history == NULL || pel_series_count (snapshot->history) == 0)
     return;
+  if (plot->run_count == 0)
+    plot->start_ns = snapshot->start_ns;
+  PelPlotRun *run = &plot->runs[plot->run_count++];
+  *run = (PelPlotRun){ .T_shown_from_world = pel_pose_identity () };
+  for (int i = 0; i < old_count && run->curves == NULL; i++)
+    if (old[i].curves != NULL
+        && pel_run_curves_describe (old[i].curves, snapshot->history, plot->start_ns)) {
+      *run = old[i];
+      old[i].curves = old[i].next = NULL;
+    }
+  run->snapshot = snapshot;
+  run->overlay = overlay;
+}
+
+static void
+list_runs (PelPlot *plot)
+{
+  PelPlotRun old[PEL_MAX_RUNS];
+  const int old_count = plot->run_count;
+  memcpy (old, plot->runs, sizeof old);
+  plot->run_count = 0;
+  add_run (plot, plot->subject.snapshot, NULL, old, old_count);
+  const PelOverlays *overlays = &plot->subject.overlays;
+  for (int i = 0; i < overlays->count; i++)
+    add_run (plot, overlays->items[i].snapshot, &overlays->items[i], old, old_count);
+  release_runs (old, old_count);
+}
+
+static double
+turn_between_rad (Mat3 A, Mat3 B)
+{
+  return vec3_norm (so3_log (mat3_mul (mat3_transpose (A), B)));
+}
+
+static bool
+looks_the_same (const PelViewpoint *a, const PelViewpoint *b)
+{
+  return !(turn_between_rad (a->T_shown_from_world.R, b->T_shown_from_world.R) > REALIGN_RAD
+           || vec3_distance (a->T_shown_from_world.t_m, b->T_shown_from_world.t_m) > REALIGN_M
+           || turn_between_rad (a->vehicle.R_body_from_vehicle, b->vehicle.R_body_from_vehicle)
+                  > REMOUNT_RAD);
+}
+
+/* As pel_overlay_align, within the budget. Until the two share a pose, the overlay stays where it
+ * was. Returns false if frames are left to try. */
+static bool
+align (PelPlotRun *run, const PelSeries *history, size_t *budget)
+{
+  if (pel_series_cursor_rewind (&run->search, history))
+    run->is_aligned = false;
+  while (!run->is_aligned && run->search.next < pel_series_count (history)) {
+    if (*budget == 0)
+      return false;
+    --*budget;
+    const PelHistoryPoint *point = pel_series_cursor_next (&run->search, history);
+    run->is_aligned =
+        pel_overlay_align_at (&point->state, run->snapshot->history, &run->T_shown_from_world);
   }
+  return true;
+}
 
-  const double now_s = time_of (plot, &snapshot->now);
-  const double first_s = time_at (plot, 0) < 1 ? 0 : time_at (plot, 0);
-  plot->from_s = plot->span_s > 0 ? fmax (first_s, now_s - plot->span_s) : first_s;
-  plot->to_s = fmax (now_s, plot->from_s + (plot->span_s > 0 ? plot->span_s : LEAST_DURATION_S));
+static PelViewpoint
+find_viewpoint (const PelPlot *plot, const PelPlotRun *run)
+{
+  if (plot->chart.kind == PEL_PLOT_ATTITUDE)
+    return (PelViewpoint){ run->T_shown_from_world, pel_vehicle_frame (run->snapshot) };
+  return (PelViewpoint){ run->T_shown_from_world, { mat3_identity (), false } };
+}
 
-  bool is_stale = pel_series_cursor_rewind (&plot->cursor, snapshot->history);
-  if (plot->kind == PEL_PLOT_ATTITUDE)
-    is_stale |= adopt_vehicle_frame (plot);
-  if (is_stale || plot->span_s > 0
-      || (previous != NULL && previous->start_ns != snapshot->start_ns))
-    start_over (plot, plot->span_s > 0 ? frame_before (plot, plot->from_s) : 0);
-  const PelHistoryPoint *point;
-  while ((point = pel_series_cursor_next (&plot->cursor, snapshot->history)) != NULL)
-    add_point (plot, point);
+static bool
+catch_up (PelPlot *plot, PelPlotRun *run, size_t *budget)
+{
+  const PelSeries *history = run->snapshot->history;
+  bool is_placed = true;
+  if (run->overlay == NULL) {
+    run->T_shown_from_world = pel_pose_identity ();
+    run->search = (PelSeriesCursor){ 0 };
+  } else if (plot->chart.follows_world && plot->runs[0].overlay == NULL) {
+    is_placed = align (run, plot->runs[0].snapshot->history, budget);
+  }
+  const PelViewpoint viewpoint = find_viewpoint (plot, run);
+  if (run->next != NULL && !looks_the_same (&run->next->viewpoint, &viewpoint))
+    g_clear_pointer (&run->next, pel_run_curves_free);
+  if (run->curves == NULL)
+    run->curves = pel_run_curves_new (&plot->chart, history, plot->start_ns, &viewpoint);
+  else if (run->next == NULL && !looks_the_same (&run->curves->viewpoint, &viewpoint))
+    run->next = pel_run_curves_new (&plot->chart, history, plot->start_ns, &viewpoint);
+  if (plot->chart.curve_count == 0)
+    return true;
+  if (run->next == NULL)
+    return pel_run_curves_extend (run->curves, &plot->chart, history, budget) && is_placed;
+
+  const bool is_whole = pel_run_curves_extend (run->next, &plot->chart, history, budget);
+  if (is_whole || run->next->times_s->len >= run->curves->times_s->len) {
+    pel_run_curves_free (run->curves);
+    run->curves = g_steal_pointer (&run->next);
+  }
+  return is_whole && is_placed;
+}
+
+static double
+time_at (const PelPlot *plot, const PelPlotRun *run, size_t index)
+{
+  return pel_seconds (pel_history_at (run->snapshot->history, index)->state.time_ns
+                      - plot->start_ns);
+}
+
+static double
+end_of (const PelPlot *plot, const PelPlotRun *run)
+{
+  return time_at (plot, run, pel_series_count (run->snapshot->history) - 1);
+}
+
+static void
+find_extent (PelPlot *plot)
+{
+  double first_s = INFINITY, last_s = -INFINITY;
+  plot->is_growing = false;
+  for (int i = 0; i < plot->run_count; i++) {
+    const PelPlotRun *run = &plot->runs[i];
+    first_s = fmin (first_s, time_at (plot, run, 0));
+    last_s = fmax (last_s, end_of (plot, run));
+    plot->is_growing |=
+        pel_plot_run_is_ghost (run) && end_of (plot, run) > end_of (plot, plot->runs) + REACH_S;
+  }
+  plot->first_s = plot->run_count == 0 || first_s < 1 ? 0 : first_s;
+  plot->last_s = fmax (last_s, plot->first_s + LEAST_DURATION_S);
+
+  plot->moment_s = NAN;
+  if (plot->run_count > 0) {
+    const int64_t given_ns = plot->subject.moment_ns,
+                  own_ns = plot->runs->snapshot->now.state.time_ns;
+    plot->moment_s = pel_seconds ((given_ns != PEL_NO_MOMENT ? given_ns : own_ns) - plot->start_ns);
+  }
+}
+
+static void
+place_axis (PelPlot *plot)
+{
+  const PelTimeView *view = &plot->subject.view;
+  const double span_s = view->span_s > 0 ? view->span_s : plot->last_s - plot->first_s;
+  if (view->is_zoomed)
+    plot->from_s = view->from_s;
+  else if (view->span_s > 0)
+    plot->from_s = fmax (plot->first_s, plot->moment_s - span_s);
+  else
+    plot->from_s = plot->first_s;
+  plot->to_s = plot->from_s + span_s;
+}
+
+bool
+pel_plot_update (PelPlot *plot, const PelPlotSubject *subject, size_t budget)
+{
+  pel_plot_subject_set (&plot->subject, subject);
+  choose_chart (plot);
+  list_runs (plot);
+  find_extent (plot);
+  place_axis (plot);
+  bool is_whole = true;
+  for (int i = 0; i < plot->run_count; i++)
+    is_whole &= catch_up (plot, &plot->runs[i], &budget);
+  return is_whole;
+}
+
+PelTimeView
+pel_plot_move_view (const PelPlot *plot, double factor, double about_s, double shift_s)
+{
+  const double old_span_s = plot->to_s - plot->from_s;
+  const double span_s = fmax (old_span_s / factor, LEAST_ZOOMED_S);
+  if (span_s >= (plot->last_s - plot->first_s) * (1 - 1e-9))
+    return (PelTimeView){ .span_s = factor < 1 || plot->subject.view.is_zoomed
+                                        ? 0
+                                        : plot->subject.view.span_s };
+  const double from_s = about_s - (about_s - plot->from_s) * span_s / old_span_s + shift_s;
+  return (PelTimeView){ span_s, true, CLAMP (from_s, plot->first_s, plot->last_s - span_s) };
 }
 
 double
-pel_plot_read (const PelPlot *plot, double time_s, double values[PEL_MAX_CURVES])
+pel_plot_read (const PelPlot *plot, int run, double time_s, double values[PEL_MAX_CURVES])
 {
-  if (!has_history (plot)) {
-    sample (plot, NULL, values);
+  const PelPlotRun *own = &plot->runs[run];
+  if (run >= plot->run_count || !(time_s >= time_at (plot, own, 0) - REACH_S)
+      || time_s > end_of (plot, own) + REACH_S) {
+    pel_chart_sample (&plot->chart, NULL, NULL, values);
     return NAN;
   }
-  const size_t last = pel_series_count (plot->snapshot->history) - 1;
-  size_t index = isnan (time_s) ? last : frame_before (plot, time_s);
-  if (index < last && time_at (plot, index + 1) - time_s < time_s - time_at (plot, index))
-    index++;
-  sample (plot, pel_series_at (plot->snapshot->history, index), values);
-  return time_at (plot, index);
+  const PelSeries *history = own->snapshot->history;
+  const size_t index = pel_history_nearest (history, plot->start_ns + pel_nanoseconds (time_s));
+  pel_chart_sample (&plot->chart, &own->curves->viewpoint, pel_history_at (history, index), values);
+  return time_at (plot, own, index);
+}
+
+/* While a run grows, its ghost has what it will have, so the note does not come and go. */
+static bool
+has_values (const PelPlot *plot, int curve)
+{
+  for (int i = 0; i < plot->run_count; i++)
+    if (plot->runs[i].curves->traces[curve].has_values
+        && (i == 0 || (plot->is_growing && pel_plot_run_is_ghost (&plot->runs[i]))))
+      return true;
+  return false;
+}
+
+char *
+pel_plot_note (const PelPlot *plot)
+{
+  if (plot->run_count == 0)
+    return NULL;
+  const PelPlotRun *run = &plot->runs[0];
+  const PelPlotKind kind = plot->chart.kind;
+  const bool is_empty = plot->chart.curve_count > 0 && !has_values (plot, 0);
+  if (is_empty && !run->snapshot->now.state.has_pose)
+    return g_strdup (_ ("Nothing to plot until the estimator has a pose."));
+  if (is_empty && kind == PEL_PLOT_INNOVATIONS)
+    return g_strdup (_ ("No measurement has updated the filter."));
+  if (is_empty && kind == PEL_PLOT_NEES)
+    return g_strdup (_ ("NEES needs a truth. Innovations and Consistency work without one."));
+  if (is_empty && plot->chart.curves[1].style == PEL_CURVE_BAND)
+    return g_strdup (
+        _ ("There is no truth to compare with, so only the filter’s own ±3σ is shown."));
+  if (kind == PEL_PLOT_INNOVATIONS || kind == PEL_PLOT_NEES || kind == PEL_PLOT_CONSISTENCY)
+    return pel_advice_text (pel_advise (&run->snapshot->consistency));
+  if (kind == PEL_PLOT_ATTITUDE)
+    return g_strdup (pel_vehicle_frame_text (&run->curves->viewpoint.vehicle));
+  return NULL;
 }
 
 const char *
-pel_plot_note (const PelPlot *plot)
+pel_plot_run_label (const PelPlotRun *run)
 {
-  if (!has_history (plot))
-    return NULL;
-  const bool is_empty = plot->curves[0].trace.bins->len == 0;
-  if (is_empty && !plot->snapshot->now.state.has_pose)
-    return _ ("Nothing to plot until the estimator has a pose.");
-  if (is_empty && plot->kind == PEL_PLOT_INNOVATIONS)
-    return _ ("No measurement has updated the filter.");
-  if (is_empty && plot->curve_count > 1 && plot->curves[1].style == PEL_CURVE_BAND)
-    return _ ("There is no truth to compare with, so only the filter’s own ±3σ is shown.");
-  if (plot->kind == PEL_PLOT_INNOVATIONS)
-    return _ ("Ideally 1. Well above it, Q or R is too small; well below, too large.");
-  return plot->kind == PEL_PLOT_ATTITUDE ? pel_vehicle_frame_text (&plot->vehicle) : NULL;
+  if (run->overlay == NULL)
+    return _ ("This run");
+  return run->overlay->is_ghost && run->overlay->label[0] == '\0' ? _ ("Before")
+                                                                  : run->overlay->label;
 }

@@ -1,80 +1,82 @@
-/* What each plot shows, and its curves as the history grows. No drawing. */
+/* One plot of a run and its overlays, kept up with them as they grow. No drawing. */
 #pragma once
 
-#include "widgets/axes.h"
 #include "widgets/common/cursor.h"
-#include "widgets/common/palette.h"
-#include "widgets/plot/trace.h"
+#include "widgets/common/overlay.h"
+#include "widgets/plot/run.h"
 
-#define PEL_MAX_LANES 3
-#define PEL_MAX_CURVES 6
+#define PEL_MAX_RUNS (1 + PEL_MAX_OVERLAYS)
+#define PEL_NO_MOMENT INT64_MIN
+/* This many frames take about 2 ms to work out. */
+#define PEL_PLOT_BUDGET 5000
 
-typedef enum {
-  PEL_PLOT_POSITION,
-  PEL_PLOT_ATTITUDE,
-  PEL_PLOT_VELOCITY,
-  PEL_PLOT_BIASES,
-  PEL_PLOT_POSITION_ERROR,
-  PEL_PLOT_ATTITUDE_ERROR,
-  PEL_PLOT_INNOVATIONS,
-  PEL_PLOT_CORNERS,
-  PEL_PLOT_RATES,
-  PEL_PLOT_KIND_COUNT,
-} PelPlotKind;
-
-typedef enum {
-  PEL_CURVE_LINE,
-  PEL_CURVE_TRUTH, /* dashed */
-  PEL_CURVE_BAND,  /* filled, from minus to plus its value */
-} PelCurveStyle;
-
-/* One pair of axes. Lanes stand side by side, and show the same time. */
+/* The time on show, in seconds from the source's start. Zeroed, it is all of it. */
 typedef struct {
-  const char *title;  /* translated, with the unit; may be NULL */
-  const char *unit;   /* after each value in the legend */
-  int decimals;       /* in the legend */
-  double least_range; /* so that a constant is not magnified into its noise */
-  bool from_zero;
-  double ideal; /* marked by a line unless zero */
-} PelLane;
+  double span_s;
+  bool is_zoomed; /* it starts at from_s; else it ends at the moment */
+  double from_s;
+} PelTimeView;
 
-typedef struct {
-  int lane;
-  PelCurveStyle style;
-  PelInk ink;
-  const char *label; /* translated */
-  PelTrace trace;
-} PelCurve;
-
-/* Read-only outside plot.c. */
+/* All that decides what a plot shows. It holds references: see pel_plot_subject_set. */
 typedef struct {
   PelPlotKind kind;
   PelAxes axes;
-  double span_s;
-  int lane_count, curve_count;
-  PelLane lanes[PEL_MAX_LANES];
-  PelCurve curves[PEL_MAX_CURVES];
-  double from_s, to_s; /* the time axis */
-
   PelSnapshot *snapshot; /* may be NULL */
-  PelVehicleFrame vehicle;
-  PelSeriesCursor cursor;
-  int segment;
+  PelOverlays overlays;
+  PelTimeView view;
+  int64_t moment_ns;     /* PEL_NO_MOMENT for the snapshot's own */
+  PelInterval selection; /* PEL_ALL_TIME for none */
+} PelPlotSubject;
+
+#define PEL_NO_SUBJECT ((PelPlotSubject){ .moment_ns = PEL_NO_MOMENT, .selection = PEL_ALL_TIME })
+
+/* Makes `subject`, which is zeroed or was set before, a copy of `from`. */
+void pel_plot_subject_set (PelPlotSubject *subject, const PelPlotSubject *from);
+void pel_plot_subject_clear (PelPlotSubject *subject);
+
+typedef struct {
+  const PelSnapshot *snapshot; /* its history is not empty */
+  const PelOverlay *overlay;   /* NULL for the present run */
+  PelRunCurves *curves;
+  PelRunCurves *next; /* from a new viewpoint; takes their place once it has caught up */
+  PelPose T_shown_from_world;
+  PelSeriesCursor search; /* through the present run, for a pose that both have */
+  bool is_aligned;
+} PelPlotRun;
+
+/* Read-only outside plot.c. */
+typedef struct {
+  PelPlotSubject subject;
+  PelChart chart;
+  int run_count;
+  PelPlotRun runs[PEL_MAX_RUNS]; /* the present run comes first */
+  int64_t start_ns;
+  double first_s, last_s; /* what there is to show */
+  double from_s, to_s;    /* the time axis */
+  double moment_s;        /* NaN without a frame */
+  bool is_growing;        /* the present run is still shorter than its ghost */
 } PelPlot;
 
-/* Translated: a word or two, and a sentence. */
-const char *pel_plot_kind_label (PelPlotKind kind);
-const char *pel_plot_kind_help (PelPlotKind kind);
-
-/* Shows the last `span_s`, or with zero the whole history. */
-PelPlot *pel_plot_new (PelPlotKind kind, PelAxes axes, double span_s);
+PelPlot *pel_plot_new (void);
 void pel_plot_free (PelPlot *plot);
-/* Takes in what the history has gained, and keeps a reference. NULL empties the plot. */
-void pel_plot_update (PelPlot *plot, PelSnapshot *snapshot);
-/* Each curve's value at the frame nearest to `time_s`, or the newest for NaN. Missing values are
- * NaN. Returns the frame's time, or NaN if there is none. */
-double pel_plot_read (const PelPlot *plot, double time_s, double values[PEL_MAX_CURVES]);
-/* A translated sentence that belongs under the plot, or NULL. */
-const char *pel_plot_note (const PelPlot *plot);
+/* Works out at most `budget` frames. Returns false if some are left: call it again. */
+bool pel_plot_update (PelPlot *plot, const PelPlotSubject *subject, size_t budget);
+
+/* The view, magnified about a time and then moved on by shift_s. It stays within the runs. */
+PelTimeView pel_plot_move_view (const PelPlot *plot, double factor, double about_s, double shift_s);
+/* One run's values at its frame nearest to `time_s`. Missing values are NaN, as are all if the run
+ * is not near that time. Returns the frame's time, or NaN. */
+double pel_plot_read (const PelPlot *plot, int run, double time_s, double values[PEL_MAX_CURVES]);
+/* A new, translated sentence that belongs under the plot; or NULL. */
+char *pel_plot_note (const PelPlot *plot);
+/* Plain UTF-8. */
+const char *pel_plot_run_label (const PelPlotRun *run);
+
+static inline bool
+pel_plot_run_is_ghost (const PelPlotRun *run)
+{
+  return run->overlay != NULL && run->overlay->is_ghost;
+}
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (PelPlot, pel_plot_free)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (PelPlotSubject, pel_plot_subject_clear)

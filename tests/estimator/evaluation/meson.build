@@ -1,6 +1,6 @@
-foreach name : ['score']
+foreach name, dependency : {'score': test_support_dep, 'advice': flight_dep}
   test(name,
-    executable('test-' + name, 'test-@0@.c'.format(name), dependencies: test_support_dep),
+    executable('test-' + name, 'test-@0@.c'.format(name), dependencies: dependency),
     suite: 'unit',
     kwargs: test_options,
   )

@@ -1,4 +1,5 @@
 #include "estimator/evaluation/score.h"
+#include "estimator/evaluation/summary.h"
 #include "estimator/sample.h"
 #include "tests/support/support.h"
 
@@ -130,6 +131,67 @@ test_truth_interpolation (void)
   g_assert_true (pel_truth_at (slow, STEP_NS, &T));
 }
 
+/* 10 s along x at 2 m/s, estimated 5 % too fast in a turned world, with a restart at `restart`. */
+static PelSeries *
+straight_run (int restart, bool has_truth, PelScore *score)
+{
+  g_autoptr (PelTruth) truth = pel_truth_new ();
+  for (int i = 0; i <= 100; i++)
+    pel_truth_append (truth, i * STEP_NS, (PelPose){ mat3_identity (), { 0.2 * i, 0, 0 } });
+  g_autoptr (PelSeriesWriter) writer = pel_series_writer_new (sizeof (PelHistoryPoint), 1000);
+  for (int i = 0; i <= 100; i++) {
+    const PelPose T = { so3_exp ((Vec3){ 0, 0, i < restart ? 1 : -2 }), { 7, i < restart, 9 } };
+    PelState state = state_at (i, i >= restart,
+                               pel_pose_mul (T, (PelPose){ mat3_identity (), { 0.21 * i, 0, 0 } }));
+    state.position_covariance_m2 = state.attitude_covariance_rad2 = mat3_identity ();
+    state.corners_tracked = 50;
+    state.corners_accepted = i < 50 ? 40 : 45;
+    state.nis_dof = 10;
+    state.nis = i < 50 ? 5 : 20;
+    const PelHistoryPoint point = pel_score_add (score, &state, has_truth ? truth : NULL);
+    pel_series_writer_append (writer, &point);
+  }
+  return pel_series_writer_view (writer);
+}
+
+static void
+test_summary (void)
+{
+  PelScore score = { 0 };
+  g_autoptr (PelSeries) history = straight_run (60, true, &score);
+  const PelSummary whole = pel_summarise (history, PEL_ALL_TIME);
+  double rmse_m;
+  g_assert_true (pel_score_ate (&score, &rmse_m));
+  g_assert_cmpint (whole.poses, ==, 101);
+  g_assert_cmpfloat_with_epsilon (whole.ate_rmse_m, rmse_m, 1e-9);
+  g_assert_cmpfloat_with_epsilon (whole.distance_m, 19.8, 1e-9);
+  g_assert_cmpfloat_with_epsilon (whole.rpe_rmse_m, 0.1, 1e-3);
+  g_assert_cmpfloat_with_epsilon (whole.drift_per_distance, 0.05, 1e-9);
+
+  const PelSummary part = pel_summarise (history, (PelInterval){ 20 * STEP_NS, 40 * STEP_NS });
+  g_assert_cmpint (part.frames, ==, 21);
+  g_assert_cmpfloat_with_epsilon (part.duration_s, 2, 1e-9);
+  g_assert_cmpfloat_with_epsilon (part.ate_rmse_m, 0.01 * sqrt ((21 * 21 - 1) / 12.0), 1e-9);
+  g_assert_cmpfloat_with_epsilon (part.drift_per_distance, 0.05, 1e-9);
+  g_assert_cmpfloat_with_epsilon (part.position_nees, 0.09 + pow (part.ate_rmse_m, 2), 1e-9);
+  g_assert_cmpfloat_with_epsilon (part.nis_per_dof, 0.5, 1e-12);
+  g_assert_cmpfloat_with_epsilon (part.acceptance, 0.8, 1e-12);
+}
+
+static void
+test_summary_of_the_unknown (void)
+{
+  PelScore score = { 0 };
+  g_autoptr (PelSeries) history = straight_run (200, false, &score);
+  const PelSummary blind = pel_summarise (history, PEL_ALL_TIME);
+  g_assert_cmpfloat_with_epsilon (blind.distance_m, 21, 1e-9);
+  g_assert_true (isnan (blind.ate_rmse_m) && isnan (blind.rpe_rmse_m));
+  g_assert_true (isnan (blind.drift_per_distance) && isnan (blind.position_nees));
+  const PelSummary none = pel_summarise (history, (PelInterval){ -5, -1 });
+  g_assert_cmpint (none.frames, ==, 0);
+  g_assert_true (isnan (none.distance_m) && isnan (none.nis_per_dof) && isnan (none.acceptance));
+}
+
 int
 main (int argc, char **argv)
 {
@@ -139,5 +201,7 @@ main (int argc, char **argv)
   g_test_add_func ("/score/tilt-is-not-aligned", test_tilt_is_not_aligned);
   g_test_add_func ("/score/nees", test_nees);
   g_test_add_func ("/score/truth-interpolation", test_truth_interpolation);
+  g_test_add_func ("/score/summary", test_summary);
+  g_test_add_func ("/score/summary-of-the-unknown", test_summary_of_the_unknown);
   return g_test_run ();
 }
