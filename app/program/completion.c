@@ -96,8 +96,8 @@ offer_assignments (Answer *answer)
 static void
 offer_for_placeholder (Answer *answer, const char *placeholder)
 {
-  static const char *const not_paths[] = { "FORMAT",  "K/N", "N",     "NAME",
-                                           "QUALITY", "S",   "TOPIC", NULL };
+  static const char *const not_paths[] = { "FORMAT",  "HZ", "K/N",   "N", "NAME",
+                                           "QUALITY", "S",  "TOPIC", NULL };
   if (strchr (placeholder, '|') != NULL) {
     g_auto (GStrv) choices = g_strsplit (placeholder, "|", -1);
     for (size_t i = 0; choices[i] != NULL; i++)
@@ -147,6 +147,8 @@ offer_for_operand (Answer *answer, const PelUsage *usage, guint index)
       offer_experiments (answer);
     else
       answer->kind = "folders"; /* the shards to merge */
+  } else if (g_strcmp0 (usage->command, "info") == 0 && index == 0) {
+    offer_sources (answer);
   } else if (index < g_strv_length (placeholders)) {
     offer_for_placeholder (answer, placeholders[index]);
   }

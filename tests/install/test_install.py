@@ -130,6 +130,7 @@ COMPLETIONS = {
     "pelorus-cli run --rig ~/my": r"\ flights/",
     r"pelorus-cli run --out my\ flights/r": "",
     r"pelorus-cli run --out my\ flights/o": "ut/",
+    "pelorus-cli info demo:drop": "out ",
     "pelorus-cli experiment pylon": "-walk ",
     "pelorus-cli calibrate --model eq": "uidistant ",
     "pelorus-cli serve --protocol mav": "link ",
