@@ -33,8 +33,11 @@ read_table (const char *path, guint frame_count, GArray *stamps, GError **error)
   static const PelColumn column = { "timestamp", "timestamp time t stamp timestampns timens pts" };
   g_array_set_size (stamps, 0);
   g_autoptr (PelTable) table = pel_table_open (path, &column, 1, error);
-  PelRead read = PEL_READ_FAILED;
-  while (table != NULL && (read = pel_table_next (table, error)) == PEL_READ_SAMPLE) {
+  /* The bounds leave out a step of 1, which counts frames. */
+  if (table == NULL || !pel_table_expect_steps (table, 0, 1.1e-3, 0.9, error))
+    return false;
+  PelRead read;
+  while ((read = pel_table_next (table, error)) == PEL_READ_SAMPLE) {
     int64_t time_ns;
     if (!pel_table_time (table, 0, &time_ns, error))
       return false;

@@ -1,6 +1,7 @@
 /* Other tools' calibrations in the window, and the window under a German locale. */
 #include "app/gui/connect/calibration-group.h"
 #include "app/gui/connect/connect-dialog.h"
+#include "app/gui/window-private.h"
 #include "tests/gui/mock-rig.h"
 #include "tests/support/files.h"
 #include "tests/support/german.h"
@@ -102,11 +103,13 @@ work_under (Fixture *fixture, const char *locale, const char *typed)
   g_autofree char *name = g_strconcat ("Flüge ", locale, NULL);
   char *folder = g_build_filename (fixture->folder, name, NULL);
   g_autofree char *rig = g_build_filename (folder, "rig é.yaml", NULL);
-  open_source (fixture, DEMO);
+  PelSession *session = open_source (fixture, DEMO);
   rewind_source (fixture);
   type_param (fixture, PEL_PARAM_PIXEL_NOISE, typed);
   rewind_source (fixture);
   step_frames (fixture, 40);
+  g_autoptr (PelSnapshot) last = pel_session_get_snapshot (session);
+  wait_until (fixture->window->snapshot->now.state.time_ns == last->now.state.time_ns);
   pel_window_export (fixture->window, folder);
   wait_until (shows_text (fixture->window, name));
   pel_window_save_rig (fixture->window, rig);
