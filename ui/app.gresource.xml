@@ -7,6 +7,7 @@
     <file>calibration-group.ui</file>
     <file>camera-group.ui</file>
     <file>check-window.ui</file>
+    <file>compare-table.ui</file>
     <file>connect-dialog.ui</file>
     <file>device-card.ui</file>
     <file>extras-group.ui</file>
@@ -16,6 +17,7 @@
     <file>notice-bar.ui</file>
     <file>param-row.ui</file>
     <file>pose-panel.ui</file>
+    <file>preset-menu.ui</file>
     <file>priors-dialog.ui</file>
     <file>sensor-group.ui</file>
     <file>side-panel.ui</file>
@@ -26,6 +28,7 @@
     <file>window.ui</file>
   </gresource>
   <gresource prefix="/org/pelorus/Pelorus/icons/scalable/actions">
+    <file alias="pelorus-compare-symbolic.svg">icons/pelorus-compare-symbolic.svg</file>
     <file alias="pelorus-degraded-symbolic.svg">icons/pelorus-degraded-symbolic.svg</file>
     <file alias="pelorus-help-symbolic.svg">icons/pelorus-help-symbolic.svg</file>
     <file alias="pelorus-lost-symbolic.svg">icons/pelorus-lost-symbolic.svg</file>

@@ -53,12 +53,23 @@ add_accelerators (GtkApplication *application)
   static const struct {
     const char *action, *keys[2];
   } accelerators[] = {
-    { "app.quit", { "<Control>q" } },          { "win.open", { "<Control>o" } },
-    { "win.close-source", { "<Control>w" } },  { "win.load-rig", { "<Control><Shift>o" } },
-    { "win.save-rig", { "<Control>s" } },      { "win.export", { "<Control>e" } },
-    { "win.play-pause", { "<Control>p" } },    { "win.reset", { "<Control>r" } },
-    { "win.show-tuning", { "F9" } },           { "win.connect", { "<Control>k" } },
-    { "win.record", { "<Control><Shift>r" } }, { "win.open-folder", { "<Control><Alt>o" } },
+    { "app.quit", { "<Control>q" } },
+    { "win.open", { "<Control>o" } },
+    { "win.close-source", { "<Control>w" } },
+    { "win.load-rig", { "<Control><Shift>o" } },
+    { "win.save-rig", { "<Control>s" } },
+    { "win.export", { "<Control>e" } },
+    { "win.play-pause", { "<Control>p" } },
+    { "win.reset", { "<Control>r" } },
+    { "win.show-tuning", { "F9" } },
+    { "win.connect", { "<Control>k" } },
+    { "win.record", { "<Control><Shift>r" } },
+    { "win.open-folder", { "<Control><Alt>o" } },
+    { "win.undo", { "<Control>z" } },
+    { "win.redo", { "<Control><Shift>z" } },
+    { "win.pin", { "<Control>d" } },
+    { "win.loop", { "<Control>l" } },
+    { "win.show-comparison", { "<Control>t" } },
   };
   for (size_t i = 0; i < G_N_ELEMENTS (accelerators); i++)
     gtk_application_set_accels_for_action (application, accelerators[i].action,

@@ -1,18 +1,26 @@
 #include "app/gui/live-bar.h"
 
 #include "app/gui/resources.h"
+#include "app/gui/transport-bar.h"
 
 #include <glib/gi18n-lib.h>
 
 struct _PelLiveBar {
   GtkBox parent_instance;
-  GtkWidget *record_button, *folder_button;
+  GtkWidget *record_button, *folder_button, *present_button;
+  PelTimeline *timeline;
   GtkImage *record_icon;
   GtkLabel *record_label, *progress_label, *loss_label, *folder_label, *rates_label, *timings_label;
   PelRecordingState state;
 };
 
 G_DEFINE_FINAL_TYPE (PelLiveBar, pel_live_bar, GTK_TYPE_BOX)
+
+PelTimeline *
+pel_live_bar_get_timeline (PelLiveBar *self)
+{
+  return self->timeline;
+}
 
 char *
 pel_recording_describe (const PelRecorderStatus *file)
@@ -63,12 +71,15 @@ pel_live_bar_update (PelLiveBar *self, const PelSessionStatus *status)
                        lost);
   gtk_label_set_text (self->loss_label, lost > 0 && self->state != PEL_RECORDING_OFF ? loss : "");
 
+  if (status->is_looking_back)
+    gtk_widget_add_css_class (self->present_button, "suggested-action");
+  else
+    gtk_widget_remove_css_class (self->present_button, "suggested-action");
+
   g_autofree char *rates = g_strdup_printf (_ ("%.0f fps · frame to pose %.1f ms"),
                                             status->processed_fps, status->latency_ms);
-  g_autofree char *timings = g_strdup_printf (_ ("front end %.1f ms · filter %.1f ms"),
-                                              status->frontend_ms, status->filter_ms);
   gtk_label_set_text (self->rates_label, rates);
-  gtk_label_set_text (self->timings_label, timings);
+  pel_show_timings (self->timings_label, status);
 }
 
 void
@@ -92,10 +103,13 @@ pel_live_bar_class_init (PelLiveBarClass *klass)
 {
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
   widget_class->grab_focus = pel_live_bar_grab_focus;
+  g_type_ensure (PEL_TYPE_TIMELINE);
   gtk_widget_class_set_template_from_resource (widget_class, PEL_UI_PREFIX "live-bar.ui");
   gtk_widget_class_bind_template_child (widget_class, PelLiveBar, record_button);
   gtk_widget_class_bind_template_child (widget_class, PelLiveBar, folder_button);
   gtk_widget_class_bind_template_child (widget_class, PelLiveBar, record_icon);
+  gtk_widget_class_bind_template_child (widget_class, PelLiveBar, present_button);
+  gtk_widget_class_bind_template_child (widget_class, PelLiveBar, timeline);
   gtk_widget_class_bind_template_child (widget_class, PelLiveBar, record_label);
   gtk_widget_class_bind_template_child (widget_class, PelLiveBar, progress_label);
   gtk_widget_class_bind_template_child (widget_class, PelLiveBar, loss_label);

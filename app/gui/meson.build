@@ -1,6 +1,7 @@
 gui_sources = files(
   'accessibility.c',
   'application.c',
+  'compare-table.c',
   'connect/baud-row.c',
   'connect/calibration-group.c',
   'connect/camera-group.c',
@@ -19,6 +20,7 @@ gui_sources = files(
   'notice-bar.c',
   'pose-panel.c',
   'preferences.c',
+  'preset-menu.c',
   'priors-dialog.c',
   'side-panel.c',
   'start-page.c',
@@ -38,6 +40,8 @@ gui_sources = files(
   'window-tools.c',
   'window-rig.c',
   'window-terrain.c',
+  'window-tuning.c',
+  'window-workbench.c',
   'window.c',
 )
 

@@ -1,26 +1,25 @@
 #include "app/gui/transport-bar.h"
 
 #include "app/gui/resources.h"
-#include "widgets/param-scale.h"
 
 #include <glib/gi18n-lib.h>
-
-/* A seek starts a fresh estimate, so wait for the knob to rest. */
-#define SEEK_DELAY_MS 120
 
 struct _PelTransportBar {
   GtkBox parent_instance;
   GtkButton *play_button;
   GtkLabel *position_label, *duration_label, *rates_label, *timings_label;
-  GtkScale *timeline;
+  PelTimeline *timeline;
   GtkMenuButton *speed_button;
   PelSessionState state;
-  guint seek_timeout;
 };
 
 G_DEFINE_FINAL_TYPE (PelTransportBar, pel_transport_bar, GTK_TYPE_BOX)
 
-static guint seek_signal;
+PelTimeline *
+pel_transport_bar_get_timeline (PelTransportBar *self)
+{
+  return self->timeline;
+}
 
 double
 pel_transport_speed_at (int index)
@@ -55,14 +54,23 @@ show_time (GtkLabel *label, double time_s)
   gtk_label_set_text (label, text);
 }
 
-static void
-show_position (PelTransportBar *self, double position_s)
+void
+pel_show_timings (GtkLabel *label, const PelSessionStatus *status)
 {
-  show_time (self->position_label, position_s);
-  gtk_range_set_value (GTK_RANGE (self->timeline), position_s);
-  gtk_accessible_update_property (GTK_ACCESSIBLE (self->timeline),
-                                  GTK_ACCESSIBLE_PROPERTY_VALUE_TEXT,
-                                  gtk_label_get_text (self->position_label), -1);
+  const double percent = 100 * status->rerun_fraction;
+  g_autofree char *text = NULL;
+  if (!status->is_rerunning)
+    text = g_strdup_printf (_ ("front end %.1f ms · filter %.1f ms"), status->frontend_ms,
+                            status->filter_ms);
+  else if (status->rereads_images)
+    text = g_strdup_printf (_ ("Reading the images again… %.0f %%"), percent);
+  else
+    text = g_strdup_printf (_ ("Estimating again… %.0f %%"), percent);
+  gtk_label_set_text (label, text);
+  const char *classes[] = { "caption", "numeric", status->is_rerunning ? "accent" : "dim-label",
+                            NULL };
+  if (!gtk_widget_has_css_class (GTK_WIDGET (label), classes[2]))
+    gtk_widget_set_css_classes (GTK_WIDGET (label), classes);
 }
 
 static void
@@ -88,37 +96,15 @@ pel_transport_bar_update (PelTransportBar *self, const PelSessionStatus *status)
 {
   if (status->state != self->state)
     show_state (self, status->state);
-  gtk_range_set_range (GTK_RANGE (self->timeline), 0, fmax (status->duration_s, 1e-3));
+
   show_time (self->duration_label, status->duration_s);
-  if (self->seek_timeout == 0)
-    show_position (self, status->position_s);
+  show_time (self->position_label, status->position_s);
 
   g_autofree char *rates =
       g_strdup_printf (_ ("%.0f fps · camera %.0f Hz · IMU %.0f Hz"), status->processed_fps,
                        status->camera_hz, status->imu_hz);
-  g_autofree char *timings = g_strdup_printf (_ ("front end %.1f ms · filter %.1f ms"),
-                                              status->frontend_ms, status->filter_ms);
   gtk_label_set_text (self->rates_label, rates);
-  gtk_label_set_text (self->timings_label, timings);
-}
-
-static gboolean
-emit_seek (gpointer user_data)
-{
-  PelTransportBar *self = user_data;
-  self->seek_timeout = 0;
-  g_signal_emit (self, seek_signal, 0, gtk_range_get_value (GTK_RANGE (self->timeline)));
-  return G_SOURCE_REMOVE;
-}
-
-static gboolean
-on_timeline_moved (PelTransportBar *self, GtkScrollType scroll, double position_s)
-{
-  GtkAdjustment *span = gtk_range_get_adjustment (GTK_RANGE (self->timeline));
-  show_position (self, fmin (position_s, gtk_adjustment_get_upper (span)));
-  g_clear_handle_id (&self->seek_timeout, g_source_remove);
-  self->seek_timeout = g_timeout_add (SEEK_DELAY_MS, emit_seek, self);
-  return TRUE;
+  pel_show_timings (self->timings_label, status);
 }
 
 static gboolean
@@ -128,21 +114,12 @@ pel_transport_bar_grab_focus (GtkWidget *widget)
 }
 
 static void
-pel_transport_bar_dispose (GObject *object)
-{
-  g_clear_handle_id (&PEL_TRANSPORT_BAR (object)->seek_timeout, g_source_remove);
-  G_OBJECT_CLASS (pel_transport_bar_parent_class)->dispose (object);
-}
-
-static void
 pel_transport_bar_class_init (PelTransportBarClass *klass)
 {
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
-  G_OBJECT_CLASS (klass)->dispose = pel_transport_bar_dispose;
-  widget_class->grab_focus = pel_transport_bar_grab_focus;
-  seek_signal = g_signal_new ("seek", PEL_TYPE_TRANSPORT_BAR, G_SIGNAL_RUN_LAST, 0, NULL, NULL,
-                              NULL, G_TYPE_NONE, 1, G_TYPE_DOUBLE);
 
+  widget_class->grab_focus = pel_transport_bar_grab_focus;
+  g_type_ensure (PEL_TYPE_TIMELINE);
   gtk_widget_class_set_template_from_resource (widget_class, PEL_UI_PREFIX "transport-bar.ui");
   gtk_widget_class_bind_template_child (widget_class, PelTransportBar, play_button);
   gtk_widget_class_bind_template_child (widget_class, PelTransportBar, position_label);
@@ -151,14 +128,13 @@ pel_transport_bar_class_init (PelTransportBarClass *klass)
   gtk_widget_class_bind_template_child (widget_class, PelTransportBar, speed_button);
   gtk_widget_class_bind_template_child (widget_class, PelTransportBar, rates_label);
   gtk_widget_class_bind_template_child (widget_class, PelTransportBar, timings_label);
-  gtk_widget_class_bind_template_callback (widget_class, on_timeline_moved);
 }
 
 static void
 pel_transport_bar_init (PelTransportBar *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
-  pel_slider_ignore_scrolling (self->timeline);
+
   show_state (self, PEL_SESSION_PAUSED);
 
   g_autoptr (GMenu) menu = g_menu_new ();

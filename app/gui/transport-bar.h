@@ -1,7 +1,8 @@
-/* Playback buttons, the timeline, and rates. It emits "seek" (double position_s). */
+/* Playback buttons, the timeline, and rates. */
 #pragma once
 
 #include "app/session/session.h"
+#include "widgets/timeline.h"
 
 #include <adwaita.h>
 
@@ -13,5 +14,9 @@ G_DECLARE_FINAL_TYPE (PelTransportBar, pel_transport_bar, PEL, TRANSPORT_BAR, Gt
 #define PEL_TRANSPORT_REAL_TIME 3
 double pel_transport_speed_at (int index);
 
+PelTimeline *pel_transport_bar_get_timeline (PelTransportBar *self);
 void pel_transport_bar_show_speed (PelTransportBar *self, int index);
 void pel_transport_bar_update (PelTransportBar *self, const PelSessionStatus *status);
+
+/* The cost of a frame, or how far a re-run has come. */
+void pel_show_timings (GtkLabel *label, const PelSessionStatus *status);

@@ -1,4 +1,4 @@
-/* Playback and tuning actions, and which actions are available. */
+/* Playback actions, and which actions are available. */
 #include "app/gui/window-private.h"
 
 #include <glib/gi18n-lib.h>
@@ -25,6 +25,24 @@ static void
 reset (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   pel_session_reset (PEL_WINDOW (self)->session);
+}
+
+static void
+go_to_start (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  pel_session_seek (PEL_WINDOW (self)->session, 0);
+}
+
+static void
+start_here (GSimpleAction *action, GVariant *parameter, gpointer user_data)
+{
+  PelWindow *self = user_data;
+  PelSessionStatus status;
+  pel_session_get_status (self->session, &status);
+  if (status.is_live)
+    pel_session_reset (self->session);
+  else
+    pel_session_start_at (self->session, status.position_s);
 }
 
 static int
@@ -64,37 +82,6 @@ close_source (GSimpleAction *action, GVariant *parameter, gpointer self)
   pel_window_close_source (self);
 }
 
-static void
-undo_reset_tuning (AdwToast *toast, PelWindow *self)
-{
-  if (self->session == NULL)
-    return;
-  const PelSettings *before = g_object_get_data (G_OBJECT (toast), "settings");
-  PelSettings settings;
-  pel_session_get_settings (self->session, &settings);
-  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
-    if (before->is_set[id])
-      pel_settings_set (&settings, id, before->value[id]);
-  pel_session_set_settings (self->session, &settings);
-  pel_window_show_tuning (self);
-}
-
-static void
-reset_tuning (GSimpleAction *action, GVariant *parameter, gpointer user_data)
-{
-  PelWindow *self = user_data;
-  PelSettings before;
-  pel_session_get_settings (self->session, &before);
-  pel_session_set_settings (
-      self->session, &(PelSettings){ .calibration = before.calibration, .priors = before.priors });
-  pel_window_show_tuning (self);
-
-  AdwToast *toast = pel_window_toast (self, _ ("All parameters are at their defaults"));
-  adw_toast_set_button_label (toast, _ ("_Undo"));
-  g_object_set_data_full (G_OBJECT (toast), "settings", g_memdup2 (&before, sizeof before), g_free);
-  g_signal_connect_object (toast, "button-clicked", G_CALLBACK (undo_reset_tuning), self, 0);
-}
-
 static bool
 is_tuned (const PelSettings *settings)
 {
@@ -124,13 +111,24 @@ pel_window_actions_update (PelWindow *self)
   enable (self, "record", is_live && (!has_failed || is_recording));
   enable (self, "play-pause", is_played && !has_failed);
   enable (self, "step", is_played && !has_failed && self->shown_state != PEL_SESSION_ENDED);
-  enable (self, "reset", is_open);
   enable (self, "shift-speed", is_played);
   enable (self, "load-rig", self->opening == NULL);
-  enable (self, "save-rig", is_open);
-  enable (self, "edit-priors", is_open);
-  enable (self, "export", is_open && self->snapshot != NULL);
-  enable (self, "export-report", is_open && self->snapshot != NULL);
+
+  const bool has_run = is_open && self->snapshot != NULL;
+  enable (self, "export", has_run && !self->shown_rerunning);
+  enable (self, "export-report", has_run && !self->shown_rerunning);
+  enable (self, "pin", has_run);
+  enable (self, "loop", is_played);
+  enable (self, "rewind", is_played);
+  enable (self, "go-live", is_live && self->shown_looking_back);
+  enable (self, "rerun-live", is_live && !is_recording);
+  enable (self, "undo", is_open && self->undo != NULL && pel_undo_peek (self->undo, -1) != NULL);
+  enable (self, "redo", is_open && self->undo != NULL && pel_undo_peek (self->undo, 1) != NULL);
+  static const char *const when_open[] = { "edit-priors", "load-preset", "reset",
+                                           "save-preset", "save-rig",    "show-comparison",
+                                           "start-here",  "unpin",       "use-run" };
+  for (size_t i = 0; i < G_N_ELEMENTS (when_open); i++)
+    enable (self, when_open[i], is_open);
   enable (self, "reset-tuning",
           is_open && is_tuned (pel_param_panel_get_settings (self->param_panel)));
   enable (self, "close-source", self->session != NULL || self->opening != NULL);
@@ -143,10 +141,12 @@ pel_window_actions_init (PelWindow *self)
     { .name = "play-pause", .activate = play_pause },
     { .name = "step", .activate = step },
     { .name = "reset", .activate = reset },
+    { .name = "rewind", .activate = go_to_start },
+    { .name = "start-here", .activate = start_here },
     { "speed", NULL, "i", G_STRINGIFY (PEL_TRANSPORT_REAL_TIME), change_speed, { 0 } },
     { .name = "shift-speed", .activate = shift_speed, .parameter_type = "i" },
     { .name = "close-source", .activate = close_source },
-    { .name = "reset-tuning", .activate = reset_tuning },
+
   };
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   pel_window_actions_apply_speed (self);

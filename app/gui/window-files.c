@@ -203,8 +203,10 @@ void
 pel_window_export (PelWindow *self, const char *directory)
 {
   g_return_if_fail (PEL_IS_WINDOW (self));
-  if (self->snapshot != NULL)
-    pel_export_async (self->snapshot, directory, on_exported, job_new (self, directory));
+  g_autoptr (PelSnapshot) head =
+      self->session != NULL ? pel_session_get_head (self->session) : NULL;
+  if (head != NULL)
+    pel_export_async (head, directory, on_exported, job_new (self, directory));
 }
 
 static bool

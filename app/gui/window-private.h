@@ -1,6 +1,7 @@
 /* What the window-*.c files share. */
 #pragma once
 
+#include "app/gui/compare-table.h"
 #include "app/gui/header-status.h"
 #include "app/gui/live-bar.h"
 #include "app/gui/notice-bar.h"
@@ -39,6 +40,7 @@ struct _PelWindow {
   AdwStatusPage *lack_page;
   PelPlotPanel *plot_panel;
   PelPosePanel *pose_panel;
+  PelCompareTable *compare_table;
   PelTransportBar *transport_bar;
   PelLiveBar *live_bar;
   GtkRevealer *tuning_revealer;
@@ -62,9 +64,12 @@ struct _PelWindow {
   PelSession *session;
   PelSnapshot *snapshot; /* what the views show */
   PelSessionState shown_state;
+  bool shown_rerunning, shown_looking_back;
   int64_t shown_skipped;
   int shown_setup_serial;
   int64_t text_updated_us;
+  PelUndo *undo; /* NULL without a session */
+  guint inspected_id;
   PelWindowTerrain *terrain; /* NULL without an elevation model */
 
   GtkWindow *connect_dialog; /* a weak pointer */
@@ -85,10 +90,25 @@ struct _PelWindow {
 /* The same as pel_window_open, for a location that needs no sorting out. */
 void pel_window_open_source (PelWindow *self, const char *location, bool is_rig);
 void pel_window_close_source (PelWindow *self);
-/* Brings the tuning panel and the estimator choice in line with the session. */
-void pel_window_show_tuning (PelWindow *self);
+
 /* The text is plain, not markup. */
 AdwToast *pel_window_toast (PelWindow *self, const char *format, ...) G_GNUC_PRINTF (2, 3);
+
+/* window-tuning.c */
+void pel_window_tuning_init (PelWindow *self);
+/* Brings the tuning panel and the estimator choice in line with the session, as a step that can be
+ * undone. */
+void pel_window_show_tuning (PelWindow *self);
+/* A NULL method keeps the present one. */
+void pel_window_use_params (PelWindow *self, const PelParamSet *params);
+
+/* window-workbench.c */
+void pel_window_workbench_init (PelWindow *self);
+/* Call when the session has been replaced or closed. */
+void pel_window_workbench_reset (PelWindow *self);
+/* The first is for what is drawn with each snapshot, and the second for what is read. */
+void pel_window_workbench_show (PelWindow *self, const PelSessionStatus *status);
+void pel_window_workbench_update (PelWindow *self, const PelSessionStatus *status);
 
 /* window-actions.c */
 void pel_window_actions_init (PelWindow *self);

@@ -6,7 +6,6 @@
 #include "app/gui/window-rig.h"
 #include "devices/formats/rig-layers.h"
 #include "devices/simulator/scenario.h"
-#include "estimator/vision/blobs.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -91,6 +90,7 @@ show_status (PelWindow *self)
   PelSessionStatus status;
   pel_session_get_status (self->session, &status);
   show_snapshot (self, pel_session_get_snapshot (self->session));
+  pel_window_workbench_show (self, &status);
 
   if (status.setup_serial != self->shown_setup_serial) {
     self->shown_setup_serial = status.setup_serial;
@@ -99,12 +99,17 @@ show_status (PelWindow *self)
 
   const bool state_changed = status.state != self->shown_state;
   const int64_t now_us = g_get_monotonic_time ();
-  if (!state_changed && status.state == PEL_SESSION_PLAYING
-      && now_us - self->text_updated_us < TEXT_INTERVAL_US)
+  const bool mode_changed = state_changed || status.is_rerunning != self->shown_rerunning
+                            || status.is_looking_back != self->shown_looking_back;
+  const bool is_busy =
+      status.state == PEL_SESSION_PLAYING || status.is_rerunning || status.is_seeking;
+  if (!mode_changed && is_busy && now_us - self->text_updated_us < TEXT_INTERVAL_US)
     return;
   if (state_changed && self->shown_state == PEL_SESSION_FAILED)
     pel_notice_bar_dismiss (self->notice_bar);
   self->shown_state = status.state;
+  self->shown_rerunning = status.is_rerunning;
+  self->shown_looking_back = status.is_looking_back;
   self->text_updated_us = now_us;
 
   pel_header_status_update (self->header_status, &status, self->snapshot);
@@ -113,28 +118,13 @@ show_status (PelWindow *self)
     pel_window_live_update (self, &status);
   else
     pel_transport_bar_update (self->transport_bar, &status);
+  pel_window_workbench_update (self, &status);
   pel_window_actions_update (self);
   report_skipped (self, &status);
   if (state_changed && status.state == PEL_SESSION_FAILED)
     pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR,
                          status.is_live ? _ ("The rig stopped") : _ ("Playback stopped"),
                          status.failure);
-}
-
-void
-pel_window_show_tuning (PelWindow *self)
-{
-  PelSettings settings;
-  pel_session_get_settings (self->session, &settings);
-  pel_param_panel_set_settings (self->param_panel, &settings);
-
-  const PelMethod *method = pel_session_get_method (self->session);
-  pel_param_panel_set_method (self->param_panel, method);
-  gtk_widget_set_tooltip_text (GTK_WIDGET (self->method_picker), _ (method->summary));
-  for (guint i = 0; pel_method_at (i) != NULL; i++)
-    if (pel_method_at (i) == method)
-      gtk_drop_down_set_selected (self->method_picker, i);
-  pel_window_actions_update (self);
 }
 
 static void
@@ -160,6 +150,7 @@ adopt_opened_session (PelWindow *self)
     pel_window_live_remember (self, rig);
   }
   pel_window_live_reset (self);
+  pel_window_workbench_reset (self);
 
   /* An empty picture in between makes the views forget the previous source's framing. */
   show_snapshot (self, NULL);
@@ -213,6 +204,7 @@ static void
 drop_session (PelWindow *self)
 {
   g_clear_pointer (&self->session, pel_session_free);
+  pel_window_workbench_reset (self);
   show_snapshot (self, NULL);
   pel_window_live_reset (self);
 }
@@ -300,53 +292,6 @@ pel_window_preset_method (PelWindow *self, const PelMethod *method)
 }
 
 static void
-on_tuning_changed (PelWindow *self)
-{
-  if (self->session == NULL)
-    return;
-  pel_session_set_settings (self->session, pel_param_panel_get_settings (self->param_panel));
-  pel_window_actions_update (self);
-}
-
-static void
-on_video_picked (PelWindow *self, const PelImage *image, int u_px, int v_px)
-{
-  PelSettings settings = *pel_param_panel_get_settings (self->param_panel);
-  if (pel_settings_get (&settings, PEL_PARAM_DETECTOR) != PEL_DETECTOR_BLOBS)
-    return;
-  if (!pel_blobs_pick (&settings, image, u_px, v_px)) {
-    pel_window_toast (self, "%s",
-                      image->chroma == NULL ? _ ("This video has no colour.")
-                                            : _ ("That spot is grey. Click a coloured marker."));
-    return;
-  }
-  pel_param_panel_set_settings (self->param_panel, &settings);
-  on_tuning_changed (self);
-}
-
-static void
-on_method_picked (PelWindow *self)
-{
-  const PelMethod *method = pel_method_at (gtk_drop_down_get_selected (self->method_picker));
-  if (self->session == NULL || method == pel_session_get_method (self->session))
-    return;
-  g_autoptr (GError) error = NULL;
-  if (pel_session_check_method (self->session, method, &error))
-    pel_session_set_method (self->session, method);
-  else
-    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, _ ("Cannot use that estimator"),
-                         error->message);
-  pel_window_show_tuning (self);
-}
-
-static void
-on_seek (PelWindow *self, double position_s)
-{
-  if (self->session != NULL)
-    pel_session_seek (self->session, position_s);
-}
-
-static void
 stop_work (PelWindow *self)
 {
   self->is_closed = true;
@@ -393,6 +338,7 @@ pel_window_finalize (GObject *object)
 {
   PelWindow *self = PEL_WINDOW (object);
   g_clear_pointer (&self->snapshot, pel_snapshot_unref);
+  g_clear_pointer (&self->undo, pel_undo_free);
   g_clear_pointer (&self->preset_rig, pel_rig_free);
   g_clear_pointer (&self->released_rig, pel_rig_free);
   g_free (self->opening_location);
@@ -404,9 +350,9 @@ static void
 bind_template (GtkWidgetClass *widget_class)
 {
   const GType child_types[] = {
-    PEL_TYPE_HEADER_STATUS, PEL_TYPE_NOTICE_BAR,    PEL_TYPE_SIDE_PANEL, PEL_TYPE_LIVE_BAR,
-    PEL_TYPE_PLOT_PANEL,    PEL_TYPE_POSE_PANEL,    PEL_TYPE_SCENE_VIEW, PEL_TYPE_START_PAGE,
-    PEL_TYPE_VIDEO_VIEW,    PEL_TYPE_TRANSPORT_BAR,
+    PEL_TYPE_HEADER_STATUS, PEL_TYPE_NOTICE_BAR,    PEL_TYPE_SIDE_PANEL,    PEL_TYPE_LIVE_BAR,
+    PEL_TYPE_PLOT_PANEL,    PEL_TYPE_POSE_PANEL,    PEL_TYPE_SCENE_VIEW,    PEL_TYPE_START_PAGE,
+    PEL_TYPE_VIDEO_VIEW,    PEL_TYPE_TRANSPORT_BAR, PEL_TYPE_COMPARE_TABLE,
   };
   for (size_t i = 0; i < G_N_ELEMENTS (child_types); i++)
     g_type_ensure (child_types[i]);
@@ -430,6 +376,7 @@ bind_template (GtkWidgetClass *widget_class)
   gtk_widget_class_bind_template_child (widget_class, PelWindow, plot_panel);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, pose_panel);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, transport_bar);
+  gtk_widget_class_bind_template_child (widget_class, PelWindow, compare_table);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, tuning_revealer);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, side_panel);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, live_bar);
@@ -439,8 +386,6 @@ bind_template (GtkWidgetClass *widget_class)
   gtk_widget_class_bind_template_child (widget_class, PelWindow, lack_page);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, demo_menu);
   gtk_widget_class_bind_template_child (widget_class, PelWindow, recent_menu);
-  gtk_widget_class_bind_template_callback (widget_class, on_method_picked);
-  gtk_widget_class_bind_template_callback (widget_class, on_seek);
 }
 
 static void
@@ -458,13 +403,6 @@ pel_window_init (PelWindow *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
   self->param_panel = pel_side_panel_get_params (self->side_panel);
-  g_signal_connect_swapped (self->param_panel, "changed", G_CALLBACK (on_tuning_changed), self);
-  g_signal_connect_swapped (self->video_view, "picked", G_CALLBACK (on_video_picked), self);
-
-  g_autoptr (GtkStringList) labels = gtk_string_list_new (NULL);
-  for (size_t i = 0; pel_method_at (i) != NULL; i++)
-    gtk_string_list_append (labels, _ (pel_method_at (i)->label));
-  gtk_drop_down_set_model (self->method_picker, G_LIST_MODEL (labels));
   pel_name_inner_controls (GTK_WIDGET (self));
 }
 
@@ -481,6 +419,8 @@ pel_window_new (GtkApplication *application, GSettings *preferences)
   pel_window_live_init (self);
   pel_window_recording_init (self);
   pel_window_tools_init (self);
+  pel_window_tuning_init (self);
+  pel_window_workbench_init (self);
   show_page (self);
   return self;
 }

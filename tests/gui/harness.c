@@ -2,6 +2,7 @@
 
 #include "app/gui/preferences.h"
 #include "widgets/param-row.h"
+#include "widgets/timeline.h"
 
 #include <ftw.h>
 #include <glib/gstdio.h>
@@ -174,8 +175,24 @@ rewind_source (Fixture *fixture)
 }
 
 void
+settle (Fixture *fixture)
+{
+  wait_until (!status_of (fixture).is_rerunning && !status_of (fixture).is_seeking);
+}
+
+void
+move_timeline (Fixture *fixture, double position_s)
+{
+  const PelSourceInfo *info = pel_session_get_info (pel_window_get_session (fixture->window));
+  g_signal_emit_by_name (find_widget (fixture->window, PEL_TYPE_TIMELINE, NULL), "seek",
+                         (gint64) (info->start_ns + pel_nanoseconds (position_s)));
+  settle (fixture);
+}
+
+void
 step_frames (Fixture *fixture, int count)
 {
+  settle (fixture);
   const int64_t goal = status_of (fixture).frames + count;
   for (int i = 0; i < count; i++)
     activate (fixture, "step");

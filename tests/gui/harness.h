@@ -33,6 +33,9 @@ PelSessionStatus status_of (Fixture *fixture);
 PelSettings settings_of (Fixture *fixture);
 /* Pauses on the source's first frame. */
 void rewind_source (Fixture *fixture);
+/* Each waits until the session has no more to do. */
+void settle (Fixture *fixture);
+void move_timeline (Fixture *fixture, double position_s);
 void step_frames (Fixture *fixture, int count);
 
 /* Walks the tree under `root`, parents first; NULL after the last. */

@@ -83,7 +83,7 @@ test_changes_the_estimate (Fixture *fixture)
   /* The control: with the tuning undone, the very same estimate returns. */
   g_assert_cmpfloat (distance_m (run_again (fixture, frames), untouched), ==, 0);
 
-  /* This change comes in mid-run, and reaches the very next frame. */
+  /* This change comes in mid-run, and shows at once. */
   run_again (fixture, frames - 20);
   const double fov_deg = round (value_of (fixture, PEL_PARAM_FOV_H)) + 2;
   g_autofree char *text = g_strdup_printf ("%.0f", fov_deg);

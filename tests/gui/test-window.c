@@ -1,21 +1,12 @@
 /* Opening, playback, errors, what is remembered, and accessibility. */
 #include "app/gui/notice-bar.h"
-#include "app/gui/transport-bar.h"
+
 #include "tests/gui/harness.h"
 #include "tests/support/support.h"
 
 #include <unistd.h>
 
 #define DEMO "demo:room"
-
-static void
-move_timeline (Fixture *fixture, double position_s)
-{
-  GtkWidget *bar = find_widget (fixture->window, PEL_TYPE_TRANSPORT_BAR, NULL);
-  gboolean handled = FALSE;
-  g_signal_emit_by_name (find_widget (bar, GTK_TYPE_SCALE, NULL), "change-value", GTK_SCROLL_JUMP,
-                         position_s, &handled);
-}
 
 static void
 test_playback (Fixture *fixture)
@@ -30,17 +21,16 @@ test_playback (Fixture *fixture)
   activate (fixture, "shift-speed(99)");
   g_assert_true (isinf (status_of (fixture).speed));
 
-  move_timeline (fixture, 12);
-  wait_until (status_of (fixture).position_s >= 12 && shows_text (fixture->window, "0:12.0"));
+  move_timeline (fixture, 2);
+  wait_until (shows_text (fixture->window, "0:02.0"));
   g_assert_cmpint (status_of (fixture).state, ==, PEL_SESSION_PAUSED);
 
-  move_timeline (fixture, status_of (fixture).duration_s - 0.2);
-  wait_until (status_of (fixture).position_s > 13);
+  pel_session_start_at (pel_window_get_session (fixture->window), status_of (fixture).duration_s);
   activate (fixture, "play-pause");
   wait_until (status_of (fixture).state == PEL_SESSION_ENDED);
   wait_until (!g_action_group_get_action_enabled (G_ACTION_GROUP (fixture->window), "step"));
-  activate (fixture, "play-pause");
-  wait_until (status_of (fixture).position_s < 12);
+  activate (fixture, "rewind");
+  wait_until (status_of (fixture).frames == 1 && status_of (fixture).position_s < 1);
 }
 
 static void
