@@ -74,6 +74,12 @@ def main(build: Path, recording: Path) -> None:
     if report["ate_rmse_m"] is not None:
         print(f"Error {report['ate_rmse_m']:.4f} m RMS")
 
+    table = run("xvfb-run", "-a", "-s", "-screen 0 1600x1000x24", build / "tests/gui/bench-rerun", recording).stdout
+    print()
+    print("\n".join(line for line in table.splitlines() if not re.match(r"#|ok |1\.\.", line)))
+    rerun_ms = float(re.findall(r"^whole re-run +(\S+)", table, re.M)[0])
+    print(f"A re-run takes as long as {rerun_ms / whole_ms:.0f} frames of OpenCV's front end")
+
 
 if __name__ == "__main__":
     if len(sys.argv) != 3:
