@@ -183,6 +183,13 @@ pel_recipe_calibration (const PelRecipe *recipe)
   g_autofree PelSettings *settings = g_new0 (PelSettings, 1);
   settings->calibration = recipe->rig->settings.calibration;
   g_autoptr (GString) text = describe_without_tuning (settings, recipe->rig->parts);
-  g_autoptr (GRegex) comments = g_regex_new ("^#.*\n| *#.*", G_REGEX_MULTILINE, 0, NULL);
-  return g_strchomp (g_regex_replace_literal (comments, text->str, -1, 0, "", 0, NULL));
+  g_autoptr (GRegex) clutter = g_regex_new ("^(#|version:).*\n| *#.*", G_REGEX_MULTILINE, 0, NULL);
+  g_autofree char *bare = g_regex_replace_literal (clutter, text->str, -1, 0, "", 0, NULL);
+  /* The IMU's short lines go on one, in YAML's flow style. */
+  g_auto (GStrv) sections = g_strsplit (g_strchomp (bare), "imu:\n  ", 2);
+  if (g_strv_length (sections) < 2)
+    return g_steal_pointer (&bare);
+  g_autoptr (GString) imu = g_string_new (sections[1]);
+  g_string_replace (imu, "\n  ", ", ", 0);
+  return g_strconcat (sections[0], "imu: {", imu->str, "}", NULL);
 }

@@ -84,6 +84,14 @@ assert_repeats (const Fixture *fixture, const char *location, const PelRig *rig,
                                NULL, NULL, &outcome, NULL));
   g_assert_cmpint (outcome, ==, 0);
   test_assert_same_results (shown, again);
+
+  g_autofree char *calibration = pel_recipe_calibration (recipe);
+  g_autoptr (PelRig) printed = pel_rig_from_text (calibration, "the report", NULL);
+  const PelCalibration *read = &printed->settings.calibration, *own = &used->settings.calibration;
+  g_assert_cmpfloat (read->time_offset_s, ==, own->time_offset_s);
+  g_assert_cmpfloat (read->camera.fx_px, ==, own->camera.fx_px);
+  g_assert_cmpmem (&read->imu_noise, sizeof read->imu_noise, &own->imu_noise,
+                   sizeof own->imu_noise);
 }
 
 static void

@@ -146,7 +146,7 @@ describe_biases (PelChart *chart)
 {
   add_lane (chart, (PelLane){ _ ("Gyro"), "°/s", .decimals = 3, .least_range = 0.02 });
   add_axis_curves (chart, PEL_CURVE_LINE, PEL_AXES_Z_UP, "gyro_*_degps");
-  add_lane (chart, (PelLane){ _ ("Accelerometer"), " m/s²", .decimals = 3, .least_range = 0.02 });
+  add_lane (chart, (PelLane){ _ ("Accel."), " m/s²", .decimals = 3, .least_range = 0.02 });
   add_axis_curves (chart, PEL_CURVE_LINE, PEL_AXES_Z_UP, "accel_*_mps2");
 }
 

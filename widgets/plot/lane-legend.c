@@ -39,6 +39,16 @@ shows_truth (const PelPlot *plot)
   return false;
 }
 
+/* Of a chart that is split: its lanes all have the same band, if any. */
+static double
+draw_band_entry (const PelFrame *f, const PelChart *chart, double x)
+{
+  const PelCurve *curve = &chart->curves[1];
+  if (curve->style != PEL_CURVE_BAND && curve->style != PEL_CURVE_CEILING)
+    return x;
+  return pel_frame_legend (f, x, PEL_SWATCH_AREA, curve->ink, curve->label);
+}
+
 static void
 draw_shared_entries (const PelFrame *f, const PelPlot *plot, double x)
 {
@@ -92,6 +102,8 @@ draw_run_values (const PelFrame *f, const PelPlot *plot, int index, const Readin
   while (plot->chart.curves[c].lane != index)
     c++;
   double x = draw_title (f, lane->name, plot->chart.curves[c].label, lane->unit);
+  if (reading == NULL)
+    draw_band_entry (f, &plot->chart, x);
   for (int r = 0; reading != NULL && r < plot->run_count; r++) {
     if (pel_plot_run_is_ghost (&plot->runs[r]))
       continue;
@@ -114,7 +126,7 @@ pel_run_legend_draw (const PelFrame *f, const PelPlot *plot)
                             pel_plot_run_label (&plot->runs[r]));
   pango_layout_set_width (f->layout, -1);
   pango_layout_set_ellipsize (f->layout, PANGO_ELLIPSIZE_NONE);
-  draw_shared_entries (f, plot, x);
+  draw_shared_entries (f, plot, draw_band_entry (f, &plot->chart, x));
 }
 
 static void

@@ -29,5 +29,5 @@ pel_run_pen (const PelFrame *f, const PelPlotRun *run, PelInk ink)
     return (PelPen){ f->palette->rgb[ink], 1, PEL_LINE_WIDTH, false };
   if (run->overlay->is_ghost)
     return (PelPen){ f->palette->rgb[ink], PEL_GHOST_ALPHA, PEL_LINE_WIDTH, false };
-  return (PelPen){ f->palette->rgb[run->overlay->ink], 0.85, 1.2, false };
+  return (PelPen){ f->palette->rgb[run->overlay->ink], 0.85, 1.3, false };
 }

@@ -27,7 +27,7 @@
 #define BODY_FONT "Sans 11px"
 #define SMALL_FONT "Sans 9px"
 #define CODE_FONT "Monospace 10px"
-#define SMALL_CODE_FONT "Monospace 8px"
+#define SMALL_CODE_FONT "Monospace 9px"
 
 typedef struct {
   cairo_t *cr;
@@ -102,10 +102,10 @@ put_heading (const Page *page, const char *text, double x, double y)
 static void
 put_cell (const Page *page, const char *font, const char *text, int column, int columns)
 {
-  const double width = (WIDTH - NAME_WIDTH) / columns;
-  PangoLayout *layout = set_text (page, font, text, width - 2, 3);
+  const double width = (WIDTH - NAME_WIDTH) / columns, gap = 5;
+  PangoLayout *layout = set_text (page, font, text, width - gap, 2);
   pango_layout_set_alignment (layout, PANGO_ALIGN_RIGHT);
-  put (page, layout, MARGIN + NAME_WIDTH + column * width, page->top, 1);
+  put (page, layout, MARGIN + NAME_WIDTH + column * width + gap, page->top, 1);
 }
 
 static void
@@ -128,7 +128,7 @@ put_score_row (Page *page, const PelPlotRun *run)
   page->top += 2;
   fill (page, (cairo_rectangle_t){ MARGIN, page->top + 5, 12, 3 },
         run->overlay != NULL ? run->overlay->ink : PEL_INK_ESTIMATE, 1);
-  put (page, set_text (page, BODY_FONT, pel_plot_run_label (run), NAME_WIDTH, 1), MARGIN + 18,
+  put (page, set_text (page, BODY_FONT, pel_plot_run_label (run), NAME_WIDTH - 8, 1), MARGIN + 18,
        page->top, 1);
   for (size_t i = 0; i < G_N_ELEMENTS (cells); i++) {
     char text[PEL_NUMBER_SIZE];
@@ -141,15 +141,11 @@ put_score_row (Page *page, const PelPlotRun *run)
 static void
 put_scores (Page *page, const PelPlot *plot)
 {
-  const char *const headings[] = { _ ("Poses"),
-                                   _ ("Distance, m"),
-                                   _ ("Absolute error, m"),
-                                   _ ("Error in 1\u00a0s, m"),
-                                   _ ("Drift, % of distance"),
-                                   _ ("Position NEES"),
-                                   _ ("Attitude NEES"),
-                                   _ ("NIS per d.o.f."),
-                                   _ ("Corners accepted,\u00a0%") };
+  const char *const headings[] = {
+    _ ("Poses"),      _ ("Distance, m"),   _ ("Absolute error, m"), _ ("Relative error,\u00a0m"),
+    _ ("Drift, %"),   _ ("Position NEES"), _ ("Attitude NEES"),     _ ("NIS per\u00a0d.o.f."),
+    _ ("Accepted, %")
+  };
   const PelInterval selection = page->subject.selection;
   char from[PEL_NUMBER_SIZE], to[PEL_NUMBER_SIZE];
   pel_format_number (from, 1e-9 * ((double) selection.from_ns - (double) plot->start_ns), 2);
