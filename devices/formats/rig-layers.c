@@ -38,13 +38,50 @@ pel_rig_mount_on_vehicle (PelRig *rig)
 }
 
 static void
+swap (void *a, void *b, size_t size)
+{
+  g_autofree void *kept = g_memdup2 (a, size);
+  memcpy (a, b, size);
+  memcpy (b, kept, size);
+}
+
+static void
+lay_devices_over (PelRigDevices *devices, const PelRigDevices *over)
+{
+  PelRigDevices copy = pel_rig_devices_copy (over);
+  if (pel_rig_devices_has_camera (over))
+    swap (&devices->camera, &copy.camera, sizeof copy.camera);
+  if (pel_rig_devices_has_imu (over))
+    swap (&devices->imu, &copy.imu, sizeof copy.imu);
+  if (over->odometry.enabled)
+    swap (&devices->odometry, &copy.odometry, sizeof copy.odometry);
+  if (over->sensor_count > 0) {
+    swap (devices->sensors, copy.sensors, sizeof copy.sensors);
+    swap (&devices->sensor_count, &copy.sensor_count, sizeof copy.sensor_count);
+  }
+  pel_rig_devices_clear (&copy);
+}
+
+/* Messages about a rig concern its lens or its devices, so its path names the files with those. */
+static void
+lay_path_over (PelRig *rig, const PelRig *over)
+{
+  const bool gives_lens = over->parts & PEL_RIG_LENS;
+  if (over->path == NULL
+      || (rig->path != NULL && !gives_lens && !pel_rig_devices_any (&over->devices)))
+    return;
+  g_autofree char *old = rig->path;
+  const bool old_counts =
+      old != NULL && !g_str_equal (old, over->path)
+      && (pel_rig_devices_any (&rig->devices) || ((rig->parts & PEL_RIG_LENS) && !gives_lens));
+  rig->path = old_counts ? g_strconcat (old, " + ", over->path, NULL) : g_strdup (over->path);
+}
+
+static void
 lay_origin_over (PelRig *rig, const PelRig *over)
 {
   PelRigOrigin *origin = &rig->origin;
-  /* Messages about a rig are mostly about its lens. */
-  if ((over->parts & PEL_RIG_LENS) || rig->path == NULL) {
-    g_free (rig->path);
-    rig->path = g_strdup (over->path);
+  if (over->parts & PEL_RIG_LENS) {
     rig->resolution_line = over->resolution_line;
     origin->format = over->origin.format;
     origin->cameras = over->origin.cameras;
@@ -64,6 +101,8 @@ lay_origin_over (PelRig *rig, const PelRig *over)
 void
 pel_rig_lay_over (PelRig *rig, const PelRig *over)
 {
+  lay_path_over (rig, over);
+  lay_devices_over (&rig->devices, &over->devices);
   unset_hiding_parameters (&rig->settings, over->parts);
   pel_rig_overlay (over, &rig->settings);
   rig->parts |= over->parts;
@@ -71,10 +110,6 @@ pel_rig_lay_over (PelRig *rig, const PelRig *over)
   pel_rig_mount_on_vehicle (rig);
   if (over->method != NULL)
     rig->method = over->method;
-  if (pel_rig_devices_any (&over->devices)) {
-    pel_rig_devices_clear (&rig->devices);
-    rig->devices = pel_rig_devices_copy (&over->devices);
-  }
   for (char **warning = over->warnings; warning != NULL && *warning != NULL; warning++)
     pel_rig_add_warning (rig, *warning);
 }

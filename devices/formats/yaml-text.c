@@ -45,7 +45,7 @@ expand_indents (char *text)
   GString *expanded = g_string_new (NULL);
   for (const char *line = text, *end; *line != '\0'; line = end) {
     end = strchr (line, '\n') + 1;
-    if (line[strspn (line, BLANKS)] == '#')
+    if (line[strspn (line, " ")] == '\t' && line[strspn (line, BLANKS)] == '#')
       line += strspn (line, BLANKS);
     for (; !is_mixed && *line == '\t'; line++)
       g_string_append (expanded, TAB_AS_SPACES);

@@ -9,6 +9,7 @@
 #include <pthread.h>
 
 #define MAX_CELLS (UINT64_C (1) << 28)
+#define MAX_BLOCK_CELLS (UINT64_C (1) << 24) /* in a tile or a row */
 /* Beyond this a value marks a hole, whatever the file says. */
 #define MAX_HEIGHT_M 12000
 
@@ -105,7 +106,7 @@ read_cells (PelRaster *raster, TIFF *tiff, uint16_t format, uint16_t bits)
     TIFFGetField (tiff, TIFFTAG_TILELENGTH, &high);
   }
   const size_t cells = (size_t) wide * high;
-  g_autofree void *block = cells <= MAX_CELLS ? g_try_malloc0_n (cells, bits / 8) : NULL;
+  g_autofree void *block = cells <= MAX_BLOCK_CELLS ? g_try_malloc0_n (cells, bits / 8) : NULL;
   const double hole = read_hole_value (tiff);
   if (block == NULL)
     return false;

@@ -121,9 +121,7 @@ store_file (PelCalibrationGroup *self, PelRig *rig)
   pel_rig_devices_clear (&other->devices);
   other->devices = (PelRigDevices){ 0 };
   g_clear_pointer (&other->path, g_free);
-  g_autofree char *own_path = g_steal_pointer (&rig->path);
   pel_rig_lay_over (rig, other);
-  rig->path = g_steal_pointer (&own_path);
   if (other->warnings != NULL) {
     g_autofree char *text = g_strjoinv ("\n", other->warnings);
     adw_action_row_set_subtitle (ADW_ACTION_ROW (self->kind_row), text);

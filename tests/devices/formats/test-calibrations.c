@@ -194,6 +194,19 @@ test_layers (void)
   g_assert_cmpfloat (noise.accel_walk_mps3_rthz, ==, 0.004);
 }
 
+static void
+test_devices_add_up (void)
+{
+  test_write ("a.yaml", "camera: {device: first}\nimu: {protocol: mavlink, port: kept}\n");
+  test_write ("b.yaml", "camera: {device: second}\nsensors: [{protocol: nmea, port: added}]\n");
+  g_autoptr (PelRig) rig = NULL;
+  g_assert_true (pel_rig_load_all ((const char *[]){ "a.yaml", "b.yaml", NULL }, &rig, NULL));
+  g_assert_cmpstr (rig->devices.camera.uri, ==, "second");
+  g_assert_cmpstr (rig->devices.imu.port, ==, "kept");
+  g_assert_cmpint (rig->devices.sensor_count, ==, 1);
+  g_assert_cmpstr (rig->path, ==, "a.yaml + b.yaml");
+}
+
 /* The IMU sits at (1, 0, 0) on the vehicle, turned so that its x is the vehicle's y. */
 static void
 test_imu_away_from_body (void)
@@ -323,6 +336,7 @@ main (int argc, char **argv)
   test_add_with_files ("/calibrations/warnings", test_warnings);
   test_add_with_files ("/calibrations/unstated-size", test_unstated_size);
   test_add_with_files ("/calibrations/layers", test_layers);
+  test_add_with_files ("/calibrations/devices-add-up", test_devices_add_up);
   test_add_with_files ("/calibrations/imu-away-from-body", test_imu_away_from_body);
   test_add_with_files ("/calibrations/exports-read-back", test_exports_read_back);
   test_add_with_files ("/calibrations/saving-spares-them", test_saving_spares_them);
