@@ -105,15 +105,17 @@ pel_location_number (const PelLocation *location, PelChoose choose, double *valu
   return false;
 }
 
-char *
-pel_location_with_flags (const char *text, const PelLocation *flags, GError **error)
+bool
+pel_location_add_flags (char **text, const PelLocation *flags, GError **error)
 {
   double value;
   if (!pel_location_number (flags, PEL_CHOOSE_CAMERA_START, &value, error)
       || !pel_location_number (flags, PEL_CHOOSE_CAMERA_RATE, &value, error))
-    return NULL;
+    return false;
+  if (!pel_location_has_choices (flags))
+    return true;
   g_auto (PelLocation) location = { 0 };
-  pel_location_parse (&location, text);
+  pel_location_parse (&location, *text);
   for (PelChoose i = 0; i < PEL_CHOOSE_COUNT; i++)
     if (flags->choices[i] != NULL) {
       g_free (location.choices[i]);
@@ -121,7 +123,9 @@ pel_location_with_flags (const char *text, const PelLocation *flags, GError **er
                                 ? g_canonicalize_filename (flags->choices[i], NULL)
                                 : g_strdup (flags->choices[i]);
     }
-  return pel_location_to_text (&location);
+  g_free (*text);
+  *text = pel_location_to_text (&location);
+  return true;
 }
 
 void

@@ -53,8 +53,8 @@ char *pel_location_display_name (const char *text);
     N_("The frames are evenly spaced at this rate"), N_("HZ") }
 /* clang-format on */
 
-/* `text` with those choices laid over its own. A bad number is a G_OPTION_ERROR. */
-char *pel_location_with_flags (const char *text, const PelLocation *flags, GError **error);
+/* Replaces *text by one with those choices laid over its own. A bad number is a G_OPTION_ERROR. */
+bool pel_location_add_flags (char **text, const PelLocation *flags, GError **error);
 /* Reads a choice that is a number, or leaves *value alone if it was not made. */
 bool pel_location_number (const PelLocation *location, PelChoose choose, double *value,
                           GError **error);

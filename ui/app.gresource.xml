@@ -19,6 +19,7 @@
     <file>pose-panel.ui</file>
     <file>preset-menu.ui</file>
     <file>priors-dialog.ui</file>
+    <file>topic-dialog.ui</file>
     <file>sensor-group.ui</file>
     <file>side-panel.ui</file>
     <file>start-page.ui</file>

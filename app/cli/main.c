@@ -50,17 +50,6 @@ options_of (const PelCommand *command)
   return (GOptionEntry *) g_array_free (all, false);
 }
 
-static bool
-apply_choices (char **operand, GError **error)
-{
-  g_autofree char *given = *operand;
-  *operand = pel_location_with_flags (given, &choices, error);
-  if (*operand != NULL)
-    return true;
-  *operand = g_steal_pointer (&given);
-  return false;
-}
-
 static void
 describe_commands (GString *text)
 {
@@ -121,7 +110,7 @@ run_command (const PelCommand *command, GStrv *arguments, PelReport *report, GEr
     return true;
   }
 
-  if (operands != NULL && pel_location_has_choices (&choices) && !apply_choices (operands, error))
+  if (operands != NULL && !pel_location_add_flags (operands, &choices, error))
     return false;
   if (command->run_list != NULL)
     return command->run_list (operands != NULL ? (const char *const *) operands

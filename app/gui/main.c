@@ -4,6 +4,7 @@
 #include "app/session/jobs/job.h"
 #include "app/session/prior-options.h"
 #include "devices/formats/rig-layers.h"
+#include "devices/location.h"
 
 #include <glib/gi18n-lib.h>
 #include <stdlib.h>
@@ -14,6 +15,7 @@ static struct {
   char **sources, **rig_paths;
   char *estimator;
   PelPriorOptions priors;
+  PelLocation choices;
   gboolean show_version;
 } options;
 
@@ -24,6 +26,7 @@ static const GOptionEntry entries[] = {
   { "estimator", 0, 0, G_OPTION_ARG_STRING, &options.estimator,
     N_("Start with this estimator"), N_("NAME") },
   PEL_PRIOR_OPTION_ENTRIES (options.priors),
+  PEL_LOCATION_OPTION_ENTRIES (options.choices),
   { "version", 0, 0, G_OPTION_ARG_NONE, &options.show_version, N_("Show the version"), NULL },
   { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.sources, NULL, N_("[SOURCE]") },
   G_OPTION_ENTRY_NULL,
@@ -54,7 +57,14 @@ parse_options (int argc, char **argv, GError **error)
                          _ ("Give one source at a time, and quote a path that has spaces."));
     return false;
   }
-  return true;
+  if (!pel_location_has_choices (&options.choices))
+    return true;
+  if (options.sources == NULL) {
+    g_set_error_literal (error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED,
+                         _ ("Give the recording that these options choose from."));
+    return false;
+  }
+  return pel_location_add_flags (options.sources, &options.choices, error);
 }
 
 static int

@@ -29,6 +29,7 @@ gui_sources = files(
   'tools/noise-window.c',
   'tools/target-group.c',
   'tools/tool-window.c',
+  'topic-dialog.c',
   'transport-bar.c',
   'window-actions.c',
   'window-export.c',

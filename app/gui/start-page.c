@@ -1,6 +1,7 @@
 #include "app/gui/start-page.h"
 
 #include "app/gui/resources.h"
+#include "devices/location.h"
 #include "devices/simulator/scenario.h"
 
 #include <glib/gi18n-lib.h>
@@ -50,7 +51,7 @@ describe_folder (const char *path)
 static void
 append_recent (PelStartPage *self, const char *path)
 {
-  g_autofree char *name = g_filename_display_basename (path);
+  g_autofree char *name = pel_location_display_name (path);
   g_autofree char *folder = describe_folder (path);
   g_autofree char *forget_name = g_strdup_printf (_ ("Remove %s from the list"), name);
   GtkWidget *forget =

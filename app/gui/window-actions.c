@@ -1,5 +1,6 @@
 /* Playback actions, and which actions are available. */
 #include "app/gui/window-private.h"
+#include "devices/simulator/scenario.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -107,6 +108,8 @@ pel_window_actions_update (PelWindow *self)
   const bool is_recording = self->recording_path != NULL;
   enable (self, "open", !is_recording);
   enable (self, "open-folder", !is_recording);
+  const char *location = is_played ? pel_session_get_location (self->session) : NULL;
+  enable (self, "choose-topics", location != NULL && !g_str_has_prefix (location, PEL_DEMO_PREFIX));
   enable (self, "connect", !is_recording);
   enable (self, "record", is_live && (!has_failed || is_recording));
   enable (self, "play-pause", is_played && !has_failed);

@@ -1,10 +1,12 @@
 /* Everything that names a file: choosers, the Open menu, drops, rig files and export. */
 #include "app/gui/preferences.h"
 #include "app/gui/priors-dialog.h"
+#include "app/gui/topic-dialog.h"
 #include "app/gui/window-private.h"
 #include "app/gui/window-rig.h"
 #include "app/session/export.h"
 #include "devices/formats/rig-layers.h"
+#include "devices/location.h"
 #include "devices/simulator/scenario-file.h"
 
 #include <glib/gi18n-lib.h>
@@ -150,7 +152,12 @@ pel_window_open (PelWindow *self, const char *location)
     pel_window_open_source (self, location, false);
     return;
   }
-  g_autofree char *lower = g_ascii_strdown (location, -1);
+  /* A bag's metadata.yaml stands for its folder. */
+  g_autofree char *lower = g_ascii_strdown (location, -1), *folder = g_path_get_dirname (location);
+  if (g_str_has_suffix (lower, "/metadata.yaml")) {
+    pel_window_open_source (self, folder, false);
+    return;
+  }
   Job *job = job_new (self, location);
   job->may_connect = g_str_has_suffix (lower, ".yaml") || g_str_has_suffix (lower, ".yml");
   job_run (job, load_rig_in_thread, job->may_connect ? on_rig_loaded : on_recording_screened);
@@ -296,13 +303,32 @@ edit_priors (GSimpleAction *action, GVariant *parameter, gpointer data)
 }
 
 static void
+open_chosen (GtkWindow *window, const char *location)
+{
+  pel_window_open_source (PEL_WINDOW (window), location, false);
+}
+
+void
+pel_window_choose_topics (PelWindow *self, const char *location, const char *reason)
+{
+  gtk_window_present (pel_topic_dialog_new (GTK_WINDOW (self), location, reason, open_chosen));
+}
+
+static void
+choose_topics (GSimpleAction *action, GVariant *parameter, gpointer self)
+{
+  pel_window_choose_topics (self, pel_session_get_location (PEL_WINDOW (self)->session), NULL);
+}
+
+static void
 choose_recording (GSimpleAction *action, GVariant *parameter, gpointer self)
 {
   GtkFileChooser *chooser =
       new_chooser (self, _ ("Open Recording or Rig"), GTK_FILE_CHOOSER_ACTION_OPEN, _ ("_Open"),
                    pel_window_open);
   show_filtered (chooser, _ ("Recordings and rig files"),
-                 (const char *[]){ "mcap", "yaml", "yml", NULL });
+                 (const char *[]){ "mcap", "bag", "active", "db3", "zstd", "mp4", "mov", "m4v",
+                                   "mkv", "webm", "avi", "ts", "tlog", "yaml", "yml", NULL });
 }
 
 static void
@@ -434,7 +460,7 @@ show_recent (PelWindow *self)
   pel_start_page_set_recent (self->start_page, (const char *const *) paths);
   g_menu_remove_all (self->recent_menu);
   for (size_t i = 0; paths[i] != NULL; i++) {
-    g_autofree char *name = g_filename_display_basename (paths[i]);
+    g_autofree char *name = pel_location_display_name (paths[i]);
     append_item (self->recent_menu, name, "win.open-location", paths[i]);
   }
 
@@ -453,6 +479,7 @@ pel_window_files_init (PelWindow *self)
   static const GActionEntry actions[] = {
     { .name = "open", .activate = choose_recording },
     { .name = "open-folder", .activate = choose_folder },
+    { .name = "choose-topics", .activate = choose_topics },
     { .name = "choose-recording-folder", .activate = choose_recording_folder },
     { .name = "open-location", .activate = open_location, .parameter_type = "ay" },
     { .name = "forget-recent", .activate = forget_recent, .parameter_type = "ay" },

@@ -89,6 +89,8 @@ struct _PelWindow {
 /* window.c */
 /* The same as pel_window_open, for a location that needs no sorting out. */
 void pel_window_open_source (PelWindow *self, const char *location, bool is_rig);
+/* Asks, and then opens the recording so. `reason` says why it would not open, or is NULL. */
+void pel_window_choose_topics (PelWindow *self, const char *location, const char *reason);
 void pel_window_close_source (PelWindow *self);
 
 /* The text is plain, not markup. */

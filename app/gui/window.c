@@ -5,6 +5,7 @@
 #include "app/gui/window-private.h"
 #include "app/gui/window-rig.h"
 #include "devices/formats/rig-layers.h"
+#include "devices/location.h"
 #include "devices/simulator/scenario.h"
 
 #include <glib/gi18n-lib.h>
@@ -171,10 +172,13 @@ check_opening (PelWindow *self)
     adopt_opened_session (self);
   } else if (status.state == PEL_SESSION_FAILED) {
     const char *location = self->opening_location;
-    g_autofree char *name = location != NULL ? g_filename_display_basename (location) : NULL;
+    g_autofree char *name = location != NULL ? pel_location_display_name (location) : NULL;
     g_autofree char *title = name != NULL ? g_strdup_printf (_ ("Could not open “%s”"), name)
                                           : g_strdup (_ ("Could not connect the rig"));
-    pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, title, status.failure);
+    if (status.needs_choice)
+      pel_window_choose_topics (self, location, status.failure);
+    else
+      pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, title, status.failure);
     g_clear_pointer (&self->opening, pel_session_free);
     show_page (self);
   }
@@ -236,7 +240,7 @@ pel_window_open_source (PelWindow *self, const char *location, bool is_rig)
     return;
   self->opening =
       pel_session_new (location, self->preset_rig, self->preset_method, on_session_changed, self);
-  g_autofree char *name = g_filename_display_basename (location);
+  g_autofree char *name = pel_location_display_name (location);
   g_autofree char *title = g_strdup_printf (_ ("Opening “%s”…"), name);
   adw_status_page_set_title (self->opening_page, title);
   show_page (self);

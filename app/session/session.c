@@ -1,5 +1,6 @@
 /* The owner's side of a session: it leaves wishes for the worker, and reads its reports. */
 #include "app/session/session-private.h"
+#include "devices/location.h"
 
 #include "estimator/text.h"
 
@@ -30,6 +31,7 @@ pel_session_fail (PelSession *session, const GError *error)
   session->failed = true;
   session->playing = false;
   pel_text_copy (session->status.failure, error->message, PEL_MESSAGE_SIZE);
+  session->status.needs_choice = error->domain == PEL_CHOICE_ERROR;
   pel_session_changed (session);
 }
 

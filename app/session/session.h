@@ -63,6 +63,7 @@ typedef struct {
   int64_t skipped;                     /* bad samples passed over */
   char last_skipped[PEL_MESSAGE_SIZE]; /* which and why: plain UTF-8, not markup */
   char failure[PEL_MESSAGE_SIZE];      /* for PEL_SESSION_FAILED */
+  bool needs_choice; /* it would open once the user has chosen a topic or a timing */
 
   /* Changes when a replay has changed the settings or the method: read them again. */
   int setup_serial;

@@ -28,6 +28,8 @@ missing_input (PelInputs inputs, const PelMethod *method)
   /* clang-format on */
   /* Every method reports once per image. */
   const PelInputs missing = (method->inputs | PEL_INPUT (PEL_SAMPLE_IMAGE)) & ~inputs;
+  if ((missing & PEL_INPUT (PEL_SAMPLE_IMU)) && (missing & PEL_INPUT (PEL_SAMPLE_IMAGE)))
+    return _ ("IMU samples or images");
   for (PelSampleKind kind = 0; kind < PEL_SAMPLE_KIND_COUNT; kind++)
     if (missing & PEL_INPUT (kind))
       return _ (names[kind]);

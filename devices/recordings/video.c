@@ -24,6 +24,7 @@ typedef struct {
 
 struct PelVideo {
   char *path, *media_type;
+  const char *demuxer;
   GArray *frames; /* of Frame */
   GstElement *pipeline, *sink;
   bool is_playing;
@@ -33,24 +34,33 @@ struct PelVideo {
   PelGreyConverter converter;
 };
 
-/* Only containers are let in: GStreamer would also follow a playlist to the network. */
-bool
-pel_video_matches (const char *path)
+/* Left to itself, GStreamer would also follow a playlist to the network, and at times swallow a
+ * demuxer's error. */
+static const char *
+find_demuxer (const char *path)
 {
   uint8_t start[2 * TS_PACKET_SIZE + 1];
   PelBytes head = { .data = start, .size = pel_file_head (path, start, sizeof start) };
   if (head.size < 12)
-    return false;
+    return NULL;
   if (head.size == sizeof start && start[0] == 'G' && start[TS_PACKET_SIZE] == 'G'
       && start[sizeof start - 1] == 'G' && memchr (start, 0, sizeof start) != NULL)
-    return true;
+    return "tsdemux";
   const PelBytes first = pel_bytes_take (&head, 4), second = pel_bytes_take (&head, 4);
+  if (pel_bytes_equal (first, "\x1A\x45\xDF\xA3"))
+    return "matroskademux";
+  if (pel_bytes_equal (first, "RIFF") && pel_bytes_has_prefix (head, "AVI "))
+    return "avidemux";
   const bool is_still = pel_bytes_has_prefix (head, "hei") || pel_bytes_has_prefix (head, "avif");
-  return pel_bytes_equal (first, "\x1A\x45\xDF\xA3")
-         || (pel_bytes_equal (first, "RIFF") && pel_bytes_has_prefix (head, "AVI "))
-         || (start[0] == 0 && !is_still
-             && (pel_bytes_equal (second, "ftyp") || pel_bytes_equal (second, "moov")
-                 || pel_bytes_equal (second, "wide") || pel_bytes_equal (second, "mdat")));
+  const bool is_atom = pel_bytes_equal (second, "ftyp") || pel_bytes_equal (second, "moov")
+                       || pel_bytes_equal (second, "wide") || pel_bytes_equal (second, "mdat");
+  return start[0] == 0 && is_atom && !is_still ? "qtdemux" : NULL;
+}
+
+bool
+pel_video_matches (const char *path)
+{
+  return find_demuxer (path) != NULL;
 }
 
 /* The pipeline */
@@ -74,13 +84,6 @@ on_pad_added (GstElement *bin, GstPad *pad, GstElement *consumer)
     gst_pad_link (pad, inlet);
 }
 
-static gboolean
-on_autoplug_continue (GstElement *bin, GstPad *pad, GstCaps *caps, void *data)
-{
-  return gst_caps_get_size (caps) > 0
-         && !g_str_has_prefix (gst_structure_get_name (gst_caps_get_structure (caps, 0)), "audio/");
-}
-
 static void
 stop (PelVideo *video)
 {
@@ -97,10 +100,11 @@ start (PelVideo *video, bool decodes, GError **error)
 {
   stop (video);
   video->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
-  GstElement *file, *bin, *consumer;
-  const char *const front[] = { "filesrc", decodes ? "decodebin" : "parsebin", NULL };
+  GstElement *file, *demuxer, *bin, *consumer;
+  const char *const front[] = { "filesrc", video->demuxer, NULL };
   const char *const back[] = { "videoconvert", "appsink", NULL };
-  if (!pel_gst_add_chain (video->pipeline, front, &file, &bin, error)
+  if (!pel_gst_add_chain (video->pipeline, front, &file, &demuxer, error)
+      || (bin = pel_gst_add (video->pipeline, decodes ? "decodebin" : "parsebin", error)) == NULL
       || !pel_gst_add_chain (video->pipeline, back + !decodes, &consumer, &video->sink, error)) {
     stop (video);
     return false;
@@ -113,8 +117,8 @@ start (PelVideo *video, bool decodes, GError **error)
     g_object_set (video->sink, "caps", caps, NULL);
     /* Graphics cards differ in their pixels, and results must not. */
     g_object_set (bin, "force-sw-decoders", TRUE, NULL);
-    g_signal_connect (bin, "autoplug-continue", G_CALLBACK (on_autoplug_continue), NULL);
   }
+  g_signal_connect (demuxer, "pad-added", G_CALLBACK (on_pad_added), bin);
   g_signal_connect (bin, "pad-added", G_CALLBACK (on_pad_added), consumer);
   gst_element_set_state (video->pipeline, GST_STATE_PLAYING);
   return true;
@@ -242,6 +246,12 @@ pel_video_open (const char *path, GCancellable *cancellable, GError **error)
   video->path = g_strdup (path);
   video->frames = g_array_new (false, false, sizeof (Frame));
   video->converter.pool = pel_image_pool_new ();
+  video->demuxer = find_demuxer (path);
+  if (video->demuxer == NULL) {
+    pel_format_fail (error, path, 0,
+                     _ ("This is not a video in MP4, QuickTime, Matroska, WebM, AVI or MPEG-TS."));
+    return NULL;
+  }
   if (!pel_gst_init (error) || !start (video, false, error)
       || !list_frames (video, cancellable, error))
     return NULL;

@@ -1,7 +1,7 @@
 gui_test_deps = [gui_dep, test_support_dep, test_files_dep]
 gui_harness = static_library('gui-harness', 'harness.c', 'mock-rig.c', dependencies: gui_test_deps)
 
-foreach name : ['connect', 'export', 'foreign-rigs', 'live', 'priors', 'terrain', 'tools', 'tuning', 'window', 'workbench', 'no-gl']
+foreach name : ['connect', 'export', 'foreign-rigs', 'live', 'priors', 'terrain', 'tools', 'topics', 'tuning', 'window', 'workbench', 'no-gl']
   test('gui-' + name,
     executable('test-' + name, 'test-' + name + '.c',
       c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),

@@ -10,6 +10,17 @@ test('cli',
   suite: 'session',
   kwargs: test_options,
 )
+test_formats = executable('test-formats', 'test-formats.c',
+  c_args: [
+    '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),
+    '-DWRITE_BAGS="@0@"'.format(meson.project_source_root() / 'tests/devices/recordings/write-bags.py'),
+  ],
+  dependencies: [test_files_dep, test_support_dep, json_dep],
+)
+test('cli-formats', test_formats, depends: pelorus_cli, suite: 'unit', kwargs: test_options)
+test('cli-formats-real', test_formats, args: ['-m', 'slow', '-p', '/formats/same-trajectory'],
+  depends: pelorus_cli, suite: 'slow', kwargs: test_options,
+)
 test('serve',
   executable('test-serve', 'test-serve.c',
     c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),

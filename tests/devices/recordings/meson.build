@@ -1,6 +1,13 @@
-script_library = static_library('test-script', 'script.c', dependencies: test_files_dep)
+script_library = static_library('test-script', 'same.c', 'script.c', dependencies: test_files_dep)
 
-foreach name, suite : {'euroc': 'unit', 'mcap': 'unit', 'recorder': 'session', 'ros-messages': 'unit'}
+foreach name, suite : {
+  'bags': 'unit',
+  'euroc': 'unit',
+  'loose': 'session',
+  'mcap': 'unit',
+  'recorder': 'session',
+  'ros-messages': 'unit',
+}
   test(name,
     executable('test-' + name, 'test-@0@.c'.format(name),
       c_args: '-DSOURCE_FOLDER="@0@"'.format(meson.current_source_dir()),

@@ -1,4 +1,5 @@
 #include "devices/source.h"
+#include "tests/devices/recordings/same.h"
 #include "tests/support/files.h"
 #include "tests/support/support.h"
 
@@ -62,14 +63,6 @@ assert_one_skipped (const char *pattern)
   g_assert_cmpint (outcome.skipped, ==, 1);
   g_assert_cmpint (outcome.samples, ==, ALL_SAMPLES - 1);
   g_assert_cmpint (source->info.end_ns - source->info.start_ns, <, 4 * PEL_NS_PER_S);
-}
-
-static void
-assert_refused (const char *location, const char *pattern)
-{
-  GError *error = NULL;
-  g_assert_null (pel_source_open (location, &error));
-  test_assert_error (&error, pattern);
 }
 
 static void

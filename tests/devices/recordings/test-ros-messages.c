@@ -92,9 +92,10 @@ test_encodings (void)
     bool is_big_endian;
     int grey; /* of the last row's second pixel */
   } cases[] = {
-    { "mono8", false, 20 }, { "rgb8", false, 48 },   { "bgr8", false, 52 },
-    { "rgba8", false, 58 }, { "bgra8", false, 62 },  { "mono16", false, 40 },
-    { "mono16", true, 30 }, { "yuv422", false, 40 }, { "yuv422_yuy2", false, 30 },
+    { "mono8", false, 20 }, { "rgb8", false, 48 },        { "bgr8", false, 52 },
+    { "rgba8", false, 58 }, { "bgra8", false, 62 },       { "mono16", false, 40 },
+    { "mono16", true, 30 }, { "yuv422", false, 40 },      { "yuv422_yuy2", false, 30 },
+    { "16UC1", false, 40 }, { "bayer_rggb8", false, 10 }, { "bayer_gbrg16", true, 15 },
     { "32FC1", false, -1 },
   };
   uint8_t pixels[32][130] = { [31] = { 10, 20, 30, 40, 50, 60, 70, 80 } };
