@@ -54,8 +54,8 @@ G_DEFINE_FINAL_TYPE (PelCompareTable, pel_compare_table, ADW_TYPE_BIN)
 const char *
 pel_slot_name (int slot)
 {
-  const char *const names[PEL_SLOT_COUNT] = { _ ("Current"), _ ("Before"), _ ("Pin A"),
-                                              _ ("Pin B"),   _ ("Pin C"),  _ ("Pin D") };
+  const char *const names[PEL_SLOT_COUNT] = { _ ("This run"), _ ("Before"), _ ("Pin A"),
+                                              _ ("Pin B"),    _ ("Pin C"),  _ ("Pin D") };
   return names[slot];
 }
 

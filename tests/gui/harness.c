@@ -44,8 +44,7 @@ gui_test_init (int *argc, char ***argv)
 {
   isolate ();
   g_test_init (argc, argv, NULL);
-  g_autofree char *schemas = g_test_build_filename (G_TEST_BUILT, "..", "data", NULL);
-  g_setenv ("GSETTINGS_SCHEMA_DIR", schemas, TRUE);
+  g_setenv ("GSETTINGS_SCHEMA_DIR", SCHEMA_FOLDER, TRUE);
   if (!gtk_init_check ())
     return;
   g_object_set (gtk_settings_get_default (), "gtk-enable-animations", FALSE, NULL);

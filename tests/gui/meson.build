@@ -1,5 +1,8 @@
 gui_test_deps = [gui_dep, test_support_dep, test_files_dep]
-gui_harness = static_library('gui-harness', 'harness.c', 'mock-rig.c', dependencies: gui_test_deps)
+gui_harness = static_library('gui-harness', 'harness.c', 'mock-rig.c',
+  c_args: '-DSCHEMA_FOLDER="@0@"'.format(meson.project_build_root() / 'data'),
+  dependencies: gui_test_deps,
+)
 
 foreach name : ['connect', 'export', 'foreign-rigs', 'live', 'priors', 'terrain', 'tools', 'topics', 'tuning', 'window', 'workbench', 'no-gl']
   test('gui-' + name,

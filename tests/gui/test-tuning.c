@@ -83,17 +83,17 @@ test_changes_the_estimate (Fixture *fixture)
   /* The control: with the tuning undone, the very same estimate returns. */
   g_assert_cmpfloat (distance_m (run_again (fixture, frames), untouched), ==, 0);
 
-  /* This change comes in mid-run, and shows at once. */
+  /* This change comes in mid-run, and holds from the first frame. */
   run_again (fixture, frames - 20);
   const double fov_deg = round (value_of (fixture, PEL_PARAM_FOV_H)) + 2;
   g_autofree char *text = g_strdup_printf ("%.0f", fov_deg);
   type_param (fixture, PEL_PARAM_FOV_H, text);
-  step_frames (fixture, 1);
+  move_timeline (fixture, 0);
   g_autoptr (PelSnapshot) next =
       pel_session_get_snapshot (pel_window_get_session (fixture->window));
   g_assert_cmpfloat_with_epsilon (pel_camera_fov_h_rad (&next->calibration.camera),
                                   fov_deg * PEL_RAD_PER_DEG, 0.5 * PEL_RAD_PER_DEG);
-  step_frames (fixture, 19);
+  move_timeline (fixture, (frames - 1) / 20.0);
   g_assert_cmpfloat (distance_m (state_of (fixture), untouched), >, 1e-7);
 
   activate (fixture, "play-pause");
