@@ -163,6 +163,9 @@ test_plots_zoom_and_seek (Fixture *f, gconstpointer type)
   const PelTimeView *view = &pel_plot_panel_get_subject (f->view)->view;
   pel_plot_panel_set_snapshot (f->view, f->snapshot);
   pel_plot_panel_set_moment (f->view, 5 * PEL_NS_PER_S);
+  /* These take the cursor from the pointer, wherever the display has that. */
+  press_in_plot (f, GDK_KEY_Left, 0);
+  press_in_plot (f, GDK_KEY_Right, 0);
   press_in_plot (f, GDK_KEY_plus, 0);
   press_in_plot (f, GDK_KEY_plus, 0);
   const PelTimeView zoomed = *view;
