@@ -15,6 +15,7 @@ typedef struct {
   /* For the report. */
   PelRecipe *recipe;
   char *source, *estimator;
+  char *differences[PEL_MAX_OVERLAYS];
   char *rig_path; /* where the rig went, if the command needs one */
 } Export;
 
@@ -28,6 +29,8 @@ export_free (Export *export)
   g_free (export->path);
   g_free (export->source);
   g_free (export->estimator);
+  for (int i = 0; i < PEL_MAX_OVERLAYS; i++)
+    g_free (export->differences[i]);
   g_free (export->rig_path);
   g_free (export);
 }
@@ -73,6 +76,8 @@ make_report (Export *export, GError **error)
                           .subject = &export->picture->subject,
                           .command = command,
                           .calibration = calibration };
+  for (int i = 0; i < PEL_MAX_OVERLAYS; i++)
+    report.differences[i] = export->differences[i];
   if (recipe->location == NULL)
     report.remark = _ ("This run was live: only a recording of it can repeat it.");
   else if (recipe->is_retuned)
@@ -95,7 +100,7 @@ write_files (Export *export, GError **error)
   g_autoptr (PelAtomicFile) file = pel_atomic_file_open (export->path, error);
   return file != NULL && pel_atomic_file_write (file, contents, error)
          && pel_atomic_file_sync (file, error)
-         && (export->rig_path == NULL
+         && (export->recipe == NULL || export->rig_path == NULL
              || pel_rig_save (export->recipe->rig, export->rig_path, error))
          && pel_atomic_file_commit (file, error);
 }
@@ -155,6 +160,35 @@ pel_window_export_plot (PelWindow *self, const char *path)
   start (export);
 }
 
+/* In the command's own terms. */
+static char *
+describe_pin (const PelRunLabel *pin, const PelRunLabel *current)
+{
+  GString *text = g_string_new (NULL);
+  g_string_append_printf (text, "--estimator %s", pin->params.method->name);
+  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
+    if (pin->values[id] != current->values[id] && pel_method_uses (pin->params.method, id)) {
+      g_autofree char *value = pel_param_format (id, pin->values[id]);
+      g_string_append_printf (text, " --set %s=%s", pel_param_info (id)->key, value);
+    }
+  if (pin->rig_number != current->rig_number)
+    g_string_append_printf (text, " (%s)", _ ("with another rig"));
+  return g_string_free (text, FALSE);
+}
+
+static void
+describe_pins (Export *export, PelSession *session)
+{
+  g_auto (PelComparison) comparison;
+  pel_session_get_comparison (session, &comparison);
+  const PelOverlays *overlays = &export->picture->subject.overlays;
+  for (int i = 0; i < overlays->count; i++)
+    for (int slot = PEL_SLOT_PIN; slot < PEL_SLOT_COUNT; slot++)
+      if (comparison.runs[slot].snapshot != NULL && overlays->items[i].ink == pel_slot_ink (slot))
+        export->differences[i] =
+            describe_pin (&comparison.runs[slot].label, &comparison.runs[PEL_SLOT_CURRENT].label);
+}
+
 /* The pinned runs and the selection are those that the plots show. */
 void
 pel_window_export_report (PelWindow *self, const char *path)
@@ -170,6 +204,7 @@ pel_window_export_report (PelWindow *self, const char *path)
                                    pel_session_get_start_s (self->session), snapshot);
   export->source = g_utf8_make_valid (info->name, -1);
   export->estimator = g_strdup_printf ("%s (%s)", _ (rig->method->label), rig->method->name);
+  describe_pins (export, self->session);
   start (export);
 }
 

@@ -38,6 +38,7 @@ test_files (Fixture *fixture)
   wait_until (shows_text (fixture->window, "Could not export the plot"));
 
   /* The files must arrive even if the window goes first. */
+  activate (fixture, "pin");
   pel_window_export_plot (fixture->window, picture);
   pel_window_export_report (fixture->window, report);
   close_window (fixture);

@@ -342,7 +342,9 @@ static GString *export(const PelPlotSubject *subject, PelPlotFormat format)
 static void
 assert_report_is_one_page (const PelPlotSubject *subject)
 {
-  const PelRunReport report = { "<b>a & b", "vio", subject, "pelorus-cli run a", "camera:", NULL };
+  const PelRunReport report = { "<b>a & b",           "vio",     subject,
+                                "pelorus-cli run a",  "camera:", NULL,
+                                { "--estimator map" } };
   g_autoptr (GString) pdf = pel_run_report_to_pdf (&report, NULL);
   g_assert_true (g_str_has_prefix (pdf->str, "%PDF-"));
   g_assert_cmpuint (pdf->len, >, 10000);
@@ -364,7 +366,7 @@ test_export (void)
   g_auto (GStrv) lines = g_strsplit (csv->str, "\n", 0);
   g_assert_cmpuint (g_strv_length (lines), ==, 1 + 2 * 3 + 1);
   g_assert_cmpstr (lines[0], ==, "run,time_s,x_mps,y_mps,z_mps");
-  g_assert_cmpstr (lines[1], ==, "\"This run\",0,0.6,0,0");
+  g_assert_cmpstr (lines[1], ==, "\"Current\",0,0.6,0,0");
   g_assert_cmpstr (lines[4], ==, "\"'=\"\"a\"\", <b>\",0,0.9,0,0");
 
   for (subject.kind = 0; subject.kind < PEL_PLOT_KIND_COUNT; subject.kind++) {

@@ -309,7 +309,7 @@ const char *
 pel_plot_run_label (const PelPlotRun *run)
 {
   if (run->overlay == NULL)
-    return _ ("This run");
+    return _ ("Current");
   return run->overlay->is_ghost && run->overlay->label[0] == '\0' ? _ ("Before")
                                                                   : run->overlay->label;
 }

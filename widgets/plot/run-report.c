@@ -33,7 +33,8 @@ typedef struct {
   cairo_t *cr;
   const PelPalette *palette;
   PelPlotSubject subject;
-  double top, bottom; /* of what is still blank */
+  const char *differences[PEL_INK_COUNT]; /* by the pinned runs' inks */
+  double top, bottom;                     /* of what is still blank */
 } Page;
 
 /* A width of zero leaves the lines as they are; else there are at most `lines` of them. */
@@ -136,6 +137,11 @@ put_score_row (Page *page, const PelPlotRun *run)
               G_N_ELEMENTS (cells));
   }
   page->top += ROW_HEIGHT - 2;
+  const char *differences = run->overlay != NULL ? page->differences[run->overlay->ink] : NULL;
+  if (differences != NULL)
+    page->top += put (page, set_text (page, SMALL_CODE_FONT, differences, WIDTH - 18, 2),
+                      MARGIN + 18, page->top - 1, PEL_DIM)
+                 + 1;
 }
 
 static void
@@ -270,8 +276,10 @@ pel_run_report_to_pdf (const PelRunReport *report, GError **error)
                 .top = MARGIN - 8,
                 .bottom = PAGE_HEIGHT - MARGIN + 8 };
   for (int i = 0; i < given->overlays.count; i++)
-    if (!given->overlays.items[i].is_ghost)
+    if (!given->overlays.items[i].is_ghost) {
       page.subject.overlays.items[page.subject.overlays.count++] = given->overlays.items[i];
+      page.differences[given->overlays.items[i].ink] = report->differences[i];
+    }
   cairo_scale (page.cr, POINTS_PER_UNIT, POINTS_PER_UNIT);
   put_all (&page, report);
   const cairo_status_t status = cairo_status (page.cr);
