@@ -2,6 +2,7 @@
 #pragma once
 
 #include "estimator/feature.h"
+#include "estimator/likelihood.h"
 #include "estimator/math/geodesy.h"
 #include "estimator/settings.h"
 
@@ -100,6 +101,7 @@ typedef struct {
   const PelLandmark *revised_map;
   int revised_count;
   PelGeoreference place;
+  PelLedger ledger; /* means something only where the method has_likelihood */
 } PelEstimate;
 
 /* "starting", "tracking", …: for files. */

@@ -57,6 +57,12 @@ pel_estimator_configure (PelEstimator *estimator, const PelSettings *settings)
 }
 
 void
+pel_estimator_set_script (PelEstimator *estimator, PelScript *script)
+{
+  estimator->estimate.ledger.script = script;
+}
+
+void
 pel_estimator_add_sample (PelEstimator *estimator, const PelSample *sample)
 {
   PelSample corrected = *sample;
@@ -94,6 +100,7 @@ pel_estimator_add_frame (PelEstimator *estimator, const PelFeatures *features)
   estimate->retired_count = 0;
   estimate->revised_map = NULL;
   estimate->place.is_known = false;
+  estimate->ledger.likelihood = (PelLikelihood){ 0 };
   for (int i = 0; i < features->count; i++) {
     const bool rejected = features->items[i].rejected;
     estimate->observations[i] =

@@ -12,6 +12,7 @@ typedef struct {
   const char *label, *summary; /* untranslated */
   PelInputs inputs;            /* what it cannot run without */
   const PelParamId *params;    /* what it reads, ended by PEL_PARAM_COUNT */
+  bool has_likelihood;         /* it makes every choice of measurements through PelLedger */
 
   /* A method's state is one flat block without pointers, so that copying it is a memcpy. */
   size_t state_size;
@@ -34,6 +35,9 @@ void pel_estimator_free (PelEstimator *estimator);
 
 /* New settings act from the next frame. */
 void pel_estimator_configure (PelEstimator *estimator, const PelSettings *settings);
+/* Records its choices in the script, or replays them, from the next frame. The script is borrowed,
+ * may be NULL, and does not pass to copies. */
+void pel_estimator_set_script (PelEstimator *estimator, PelScript *script);
 /* Takes a finite sample, later than the last of its kind. Ignores kinds that it has no use for. */
 void pel_estimator_add_sample (PelEstimator *estimator, const PelSample *sample);
 /* Hold a frame back until an IMU sample at or after this time has been added. When none comes,

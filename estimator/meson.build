@@ -3,6 +3,7 @@ estimator_sources = files(
   'estimate.c',
   'estimator.c',
   'image.c',
+  'likelihood.c',
   'params.c',
   'series.c',
   'settings.c',

@@ -189,6 +189,7 @@ void
 pel_factor_update_begin (PelFactor *factor)
 {
   factor->batch_count = factor->batch_span = factor->update_span = 0;
+  factor->likelihood = (PelLikelihood){ 0 };
 }
 
 static void
@@ -205,9 +206,12 @@ fold_batch (PelFactor *factor)
     pivots[SHIFT + j] = factor->work[j].at;
   for (int i = 0; i < factor->batch_count; i++)
     extra[i] = factor->batch[i].at;
-  /* The fold leaves the batch zero again, apart from column 0. */
+  /* The fold leaves the batch zero again, apart from column 0: what the states cannot explain. */
   pel_row_kernels ()->fold_lower (pivots, extra, factor->batch_count, SHIFT,
                                   SHIFT + factor->batch_span);
+  for (int i = 0; i < factor->batch_count; i++)
+    factor->likelihood.nis += (double) extra[i][0] * extra[i][0];
+  factor->likelihood.dof += factor->batch_count;
   factor->batch_count = factor->batch_span = 0;
 }
 
@@ -237,6 +241,7 @@ pel_factor_update_end (PelFactor *factor, double *correction)
   for (int j = 0; j < length; j++) {
     float *row = factor->work[j].at + SHIFT;
     folded.at[j] = factor->work[j].at[0];
+    factor->likelihood.log_det += 2 * (double) logf (fabsf (row[j])); /* det S = det FᵀF */
     scale.at[j] = 1 / row[j];
     row[j] = 0;
     N[j] = row;

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "estimator/filter/row-kernels.h"
+#include "estimator/likelihood.h"
 #include "estimator/math/vec.h"
 
 #define PEL_FACTOR_MAX_STATES 472
@@ -20,6 +21,7 @@ typedef struct {
 typedef struct {
   PelRow L[PEL_FACTOR_MAX_STATES];
   int count;
+  PelLikelihood likelihood; /* of the last update's innovations together, as they were scaled */
 
   /* Work space. */
   int batch_count, batch_span, update_span;

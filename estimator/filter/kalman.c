@@ -163,13 +163,23 @@ bool
 pel_kalman_update (PelKalman *kalman, const PelModel *model, const double *innovation,
                    double gate_chi2, double *nis)
 {
+  return pel_kalman_update_scored (kalman, model, innovation, gate_chi2, nis, &(PelLedger){ 0 });
+}
+
+bool
+pel_kalman_update_scored (PelKalman *kalman, const PelModel *model, const double *innovation,
+                          double gate_chi2, double *nis, PelLedger *ledger)
+{
   const int n = kalman->count, m = model->output_count;
   double C[PEL_MODEL_MAX_OUTPUTS * PEL_MODEL_MAX_OUTPUTS], whitened[PEL_MODEL_MAX_OUTPUTS] = { 0 };
   const double length2 = whiten (kalman, model, innovation, C, whitened);
   if (nis != NULL)
     *nis = length2;
-  if (!(length2 < gate_chi2))
+  if (!pel_ledger_allow (ledger, isfinite (length2), length2 < gate_chi2))
     return false;
+  pel_likelihood_add (&ledger->likelihood, (PelLikelihood){ .nis = length2, .dof = m });
+  for (int i = 0; i < m; i++)
+    ledger->likelihood.log_det += 2 * log (C[i * m + i]);
 
   /* With W = C⁻¹ A P, the correction is Wᵀ whitened and P loses Wᵀ W. */
   Rows W;

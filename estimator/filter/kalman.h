@@ -5,6 +5,7 @@
  * from pel_unscented_model, so both share the rest. */
 #pragma once
 
+#include "estimator/likelihood.h"
 #include "estimator/math/vec.h"
 
 #define PEL_KALMAN_MAX_STATES 400
@@ -50,6 +51,9 @@ double pel_kalman_nis (const PelKalman *kalman, const PelModel *model, const dou
  * another equals one joint update. */
 bool pel_kalman_update (PelKalman *kalman, const PelModel *model, const double *innovation,
                         double gate_chi2, double *nis);
+/* The same, with the gate's verdict passed through the ledger, and the innovation counted in it. */
+bool pel_kalman_update_scored (PelKalman *kalman, const PelModel *model, const double *innovation,
+                               double gate_chi2, double *nis, PelLedger *ledger);
 /* Copies out the pending correction, `count` values, and zeroes it. */
 void pel_kalman_take_correction (PelKalman *kalman, double *correction);
 

@@ -94,7 +94,7 @@ predict (Centric *self, int64_t time_ns)
 /* Updates from one corner, about the predicted state. Returns whether it passed the gate. */
 static bool
 measure (Centric *self, int index, const PelFeature *feature, PelObservation *observation,
-         double *nis)
+         double *nis, PelLedger *ledger)
 {
   UkfCore *core = &self->core;
   PelModel model;
@@ -104,7 +104,7 @@ measure (Centric *self, int index, const PelFeature *feature, PelObservation *ob
                                           core->inertial.T_world_from_body,
                                           core->calibration.T_body_from_cam, &model);
   if (!pel_camera_project (&core->calibration.camera, sight, uv_px, duv_dsight, NULL))
-    return false;
+    return pel_ledger_allow (ledger, false, false);
   model.output_count = 2;
   for (int j = 0; j < model.input_count; j++) {
     const Vec3 column = { model.A[0][j], model.A[1][j], model.A[2][j] };
@@ -123,7 +123,8 @@ measure (Centric *self, int index, const PelFeature *feature, PelObservation *ob
     .innovation_covariance_px2 = { (float) S[0], (float) S[1], (float) S[3] },
   };
   const double innovation_px[2] = { feature->u_px - uv_px[0], feature->v_px - uv_px[1] };
-  return pel_kalman_update (&core->kalman, &model, innovation_px, core->gate_chi2, nis);
+  return pel_kalman_update_scored (&core->kalman, &model, innovation_px, core->gate_chi2, nis,
+                                   ledger);
 }
 
 static void
@@ -136,7 +137,8 @@ update (Centric *self, const PelFeatures *features, PelEstimate *estimate, PelEv
       continue;
     PelObservation *observation = &estimate->observations[track->feature];
     double nis = 0;
-    const bool passed = measure (self, i, &features->items[track->feature], observation, &nis);
+    const bool passed =
+        measure (self, i, &features->items[track->feature], observation, &nis, &estimate->ledger);
     observation->use = passed ? PEL_USE_LANDMARK : PEL_USE_REJECTED;
     track->refusals = passed ? 0 : track->refusals + 1;
     pel_evidence_count (evidence, passed);
@@ -200,7 +202,8 @@ retire (Centric *self, PelEstimate *estimate)
     Track *track = &self->tracks[i];
     const bool is_refused = track->refusals >= MAX_REFUSALS;
     if (track->feature >= 0 && !is_refused && self->count <= self->wanted
-        && fabs (track->point.elevation_rad) < MAX_ELEVATION_RAD)
+        && pel_ledger_choose (&estimate->ledger,
+                              fabs (track->point.elevation_rad) < MAX_ELEVATION_RAD))
       continue;
     if (!is_refused && has_depth (self, i, MAPPED_DEPTH_SHARE))
       estimate->retired[estimate->retired_count++] = landmark_of (self, i);
@@ -289,7 +292,7 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
     start (self);
   } else {
     evidence.imu_gap_s = predict (self, estimate->state.time_ns);
-    evidence.still = evidence.still && ukf_measure_rest (&self->core);
+    evidence.still = evidence.still && ukf_measure_rest (&self->core, &estimate->ledger);
     update (self, features, estimate, &evidence);
     retire (self, estimate);
   }
@@ -308,6 +311,7 @@ const PelMethod pel_method_camera_centric = {
   .params = (const PelParamId[]){ UKF_CORE_PARAMS, PEL_PARAM_INVERSE_DEPTH_LANDMARKS,
                                   PEL_PARAM_INVERSE_DEPTH_FIRST_DEPTH, PEL_PARAM_GPS_CORRECTION,
                                   PEL_PARAM_GPS_INTERVAL, PEL_PARAM_COUNT },
+  .has_likelihood = true,
   .state_size = sizeof (Centric),
   .configure = configure,
   .add_sample = add_sample,

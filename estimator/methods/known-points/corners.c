@@ -21,6 +21,7 @@ typedef struct {
   Navigator *navigator;
   const PelFeatures *features;
   PelObservation *observations;
+  PelLedger *ledger;
   bool taken[PEL_MAX_FEATURES], used[PEL_MAX_KNOWN_POINTS];
   NavigatorEvidence evidence;
   /* Over the pose: what this frame tells, and the part of that which is the points' own error. */
@@ -149,12 +150,12 @@ use_match (Frame *frame, const PelKnownPoint *point, int f)
   PelModel model;
   PelExpected expected;
   if (!predict (navigator, point, &model, &expected))
-    return false;
+    return pel_ledger_allow (frame->ledger, false, false);
   const double innovation[] = { feature->u_px - expected.uv_px[0],
                                 feature->v_px - expected.uv_px[1] };
   double nis;
-  frame->taken[f] =
-      pel_kalman_update (&navigator->kalman, &model, innovation, navigator->tuning.gate_chi2, &nis);
+  frame->taken[f] = pel_kalman_update_scored (&navigator->kalman, &model, innovation,
+                                              navigator->tuning.gate_chi2, &nis, frame->ledger);
   frame->observations[f] =
       pel_expected_observation (&expected, frame->taken[f] ? PEL_USE_LANDMARK : PEL_USE_REJECTED);
   if (!frame->taken[f])
@@ -180,16 +181,23 @@ match_round (Frame *frame, const PelKnownPoint *points, int count, double margin
         && chance_in_gate (frame, &navigator->expected[i]) < MAX_CHANCE_PER_GATE;
   pel_associate (navigator->expected, count, frame->features, frame->taken,
                  navigator->tuning.gate_chi2, navigator->matches, NULL);
-  for (int i = 0; i < count; i++)
-    if (navigator->matches[i].feature >= 0 && navigator->matches[i].margin >= margin)
-      frame->used[i] = use_match (frame, &points[i], navigator->matches[i].feature);
+  for (int i = 0; i < count; i++) {
+    const PelMatch *match = &navigator->matches[i];
+    const int feature =
+        pel_ledger_choose (frame->ledger, match->margin >= margin ? match->feature : -1);
+    if (feature >= 0 && feature < frame->features->count)
+      frame->used[i] = use_match (frame, &points[i], feature);
+  }
 }
 
 NavigatorEvidence
 navigator_use_corners (Navigator *navigator, const PelKnownPoint *points, int count,
-                       const PelFeatures *features, PelObservation *observations)
+                       const PelFeatures *features, PelEstimate *estimate)
 {
-  Frame frame = { .navigator = navigator, .features = features, .observations = observations };
+  Frame frame = { .navigator = navigator,
+                  .features = features,
+                  .observations = estimate->observations,
+                  .ledger = &estimate->ledger };
   for (int round = 1; round <= ROUNDS; round++)
     match_round (&frame, points, count, round < ROUNDS ? CLEAR_MARGIN : 0);
   for (int i = 0; i < count; i++) {

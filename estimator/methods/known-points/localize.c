@@ -77,6 +77,7 @@ const PelMethod pel_method_localize = {
   .summary = N_ ("An EKF for the pose against a target or a map, with z-test correspondence."),
   .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
   .params = (const PelParamId[]){ KNOWN_TUNING_PARAMS, PEL_PARAM_COUNT },
+  .has_likelihood = true,
   .state_size = sizeof (Localize),
   .configure = configure,
   .add_sample = add_sample,

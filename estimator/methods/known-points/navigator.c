@@ -321,9 +321,11 @@ track (Navigator *navigator, const PelKnownPoint *points, int count, const PelFe
 {
   PelState *state = &estimate->state;
   const NavigatorEvidence evidence =
-      navigator_use_corners (navigator, points, count, features, estimate->observations);
+      navigator_use_corners (navigator, points, count, features, estimate);
   const double by_chance = floor (evidence.chance + CHANCE_SIGMAS * sqrt (evidence.chance));
-  const bool aided = evidence.matched > by_chance && evidence.matched >= MIN (MIN_MATCHES, count);
+  const bool aided =
+      pel_ledger_choose (&estimate->ledger, evidence.matched > by_chance
+                                                && evidence.matched >= MIN (MIN_MATCHES, count));
   const bool could_see = MIN (evidence.visible, state->corners_tracked) >= MIN_MATCHES;
   const PelCause cause = aided       ? PEL_CAUSE_NONE
                          : could_see ? PEL_CAUSE_TARGET_MISFIT

@@ -75,4 +75,4 @@ void navigator_correct (Navigator *navigator);
 /* Pairs detections with points and updates with one pair after another. */
 NavigatorEvidence navigator_use_corners (Navigator *navigator, const PelKnownPoint *points,
                                          int count, const PelFeatures *features,
-                                         PelObservation *observations);
+                                         PelEstimate *estimate);

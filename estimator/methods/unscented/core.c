@@ -137,7 +137,7 @@ propagate (UkfCore *core, int64_t time_ns)
 }
 
 bool
-ukf_measure_rest (UkfCore *core)
+ukf_measure_rest (UkfCore *core, PelLedger *ledger)
 {
   PelModel model;
   double innovation[3];
@@ -148,7 +148,8 @@ ukf_measure_rest (UkfCore *core)
     model.noise[i][i] = STILL_VELOCITY_SIGMA_MPS * STILL_VELOCITY_SIGMA_MPS;
     innovation[i] = -vec3_get (core->inertial.velocity_world_mps, i);
   }
-  return pel_kalman_update (&core->kalman, &model, innovation, STILL_GATE_CHI2, NULL);
+  return pel_kalman_update_scored (&core->kalman, &model, innovation, STILL_GATE_CHI2, NULL,
+                                   ledger);
 }
 
 static bool
@@ -197,7 +198,7 @@ ukf_begin_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estima
   const UkfStep step = ukf_open_frame (core, features, estimate, evidence);
   if (step == UKF_ADVANCED) {
     evidence->imu_gap_s = propagate (core, estimate->state.time_ns);
-    evidence->still = evidence->still && ukf_measure_rest (core);
+    evidence->still = evidence->still && ukf_measure_rest (core, &estimate->ledger);
   }
   return step;
 }
@@ -230,7 +231,7 @@ ukf_judge_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estima
     state->has_pose = true;
     state->health = PEL_HEALTH_DEGRADED;
   }
-  core->running = state->has_pose;
+  core->running = state->has_pose = pel_ledger_choose (&estimate->ledger, state->has_pose);
   if (!core->running) {
     estimate->retired_count = 0;
     *state = (PelState){ .time_ns = state->time_ns,

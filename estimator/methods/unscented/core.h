@@ -71,7 +71,7 @@ PelPose ukf_camera_pose (PelPose T_world_from_body, const double *errors, PelPos
  * starts the filter but does not move it, and says only whether the image is still. */
 UkfStep ukf_open_frame (UkfCore *core, const PelFeatures *features, PelEstimate *estimate,
                         PelEvidence *evidence);
-bool ukf_measure_rest (UkfCore *core);
+bool ukf_measure_rest (UkfCore *core, PelLedger *ledger);
 void ukf_judge_frame (UkfCore *core, const PelEvidence *evidence, PelEstimate *estimate);
 
 /* A track's index in the frame; -1 if it is absent or rejected. */

@@ -35,7 +35,7 @@ typedef struct {
   const UkfCore *core;
   const RayLandmark *point;
   UkfSighting sighting;
-  bool passed;
+  bool is_modelled, passed;
   double innovation_px[2];
   PelModel model;
 } Measurement;
@@ -89,7 +89,7 @@ predict (const double *errors, double *outputs, void *data)
   return vec3_is_finite (sight);
 }
 
-/* Models one landmark's sighting, and returns whether it passes the gate. */
+/* Models one landmark's sighting, and returns whether it could. */
 static bool
 model_sighting (Measurement *measurement, int first, const PelFeature *feature,
                 PelObservation *observation)
@@ -114,7 +114,7 @@ model_sighting (Measurement *measurement, int first, const PelFeature *feature,
   }
   for (int i = 0; i < 3; i++) /* uu, uv, vv */
     observation->innovation_covariance_px2[i] = (float) S[i + i / 2];
-  return pel_kalman_nis (&core->kalman, model, measurement->innovation_px) < core->gate_chi2;
+  return true;
 }
 
 /* Every model is made before any is used, so that together they are one joint update. */
@@ -128,16 +128,21 @@ update (Slam *self, const PelFeatures *features, PelEstimate *estimate, PelEvide
     const int feature = self->landmarks[i].feature;
     measurement->core = core;
     measurement->point = &self->landmarks[i].point;
-    measurement->passed = model_sighting (measurement, first_state (i), &features->items[feature],
-                                          &estimate->observations[feature]);
+    measurement->is_modelled = model_sighting (
+        measurement, first_state (i), &features->items[feature], &estimate->observations[feature]);
+    measurement->passed =
+        measurement->is_modelled
+        && pel_kalman_nis (&core->kalman, &measurement->model, measurement->innovation_px)
+               < core->gate_chi2;
   }
   for (int i = 0; i < self->landmark_count; i++) {
     const Measurement *measurement = &measurements[i];
     Landmark *landmark = &self->landmarks[i];
     double nis = 0;
-    const bool passed = measurement->passed
-                        && pel_kalman_update (&core->kalman, &measurement->model,
-                                              measurement->innovation_px, core->gate_chi2, &nis);
+    const bool passed =
+        pel_ledger_allow (&estimate->ledger, measurement->is_modelled, measurement->passed)
+        && pel_kalman_update_scored (&core->kalman, &measurement->model, measurement->innovation_px,
+                                     core->gate_chi2, &nis, &estimate->ledger);
     pel_evidence_count (evidence, passed);
     evidence->nis += passed ? nis : 0;
     evidence->nis_dof += passed ? 2 : 0;
@@ -278,6 +283,7 @@ const PelMethod pel_method_inverse_depth_ukf = {
   .inputs = PEL_INPUT (PEL_SAMPLE_IMU) | PEL_INPUT (PEL_SAMPLE_IMAGE),
   .params = (const PelParamId[]){ UKF_CORE_PARAMS, PEL_PARAM_INVERSE_DEPTH_LANDMARKS,
                                   PEL_PARAM_INVERSE_DEPTH_FIRST_DEPTH, PEL_PARAM_COUNT },
+  .has_likelihood = true,
   .state_size = sizeof (Slam),
   .configure = configure,
   .add_sample = ukf_add_sample,

@@ -37,21 +37,29 @@ typedef enum {
 } Outcome;
 
 static Outcome
-triangulate (const Vio *vio, PelTrack *track, Candidate *c)
+judge_depth (const Vio *vio, const Candidate *c)
 {
-  c->track = track;
-  c->view_count = pel_track_views (track, vio->exposures, c->views, c->keyframes);
-  PelPointFit fit;
-  if (!pel_point_triangulate (&c->point, &vio->calibration.camera, c->views, c->view_count, &fit))
-    return OUTCOME_REFUSED;
   const double inverse_depth_pm = c->point.inverse_depth_pm;
-  c->inverse_depth_sigma_pm = sqrt (fit.covariance.m[2][2]) * vio->tuning.pixel_sigma_px;
   if (c->inverse_depth_sigma_pm
       > MAX_TRACK_DEPTH_SIGMA * fmax (fabs (inverse_depth_pm), vio->scene_inverse_depth_pm))
     return OUTCOME_NO_PARALLAX;
   if (inverse_depth_pm < -3 * c->inverse_depth_sigma_pm || inverse_depth_pm > 1 / NEAREST_M)
     return OUTCOME_REFUSED;
   return OUTCOME_USED;
+}
+
+static Outcome
+triangulate (const Vio *vio, PelTrack *track, Candidate *c, PelLedger *ledger)
+{
+  c->track = track;
+  c->view_count = pel_track_views (track, vio->exposures, c->views, c->keyframes);
+  c->point = (PelAnchoredPoint){ 0 };
+  PelPointFit fit;
+  const bool is_fitted =
+      pel_point_triangulate (&c->point, &vio->calibration.camera, c->views, c->view_count, &fit);
+  c->inverse_depth_sigma_pm =
+      is_fitted ? sqrt (fit.covariance.m[2][2]) * vio->tuning.pixel_sigma_px : INFINITY;
+  return pel_ledger_choose (ledger, (int) (is_fitted ? judge_depth (vio, c) : OUTCOME_REFUSED));
 }
 
 static bool
@@ -117,18 +125,18 @@ separate_point (Vio *vio, Candidate *c)
 
 /* Tests a triangulated track and adds it to the update. Its sightings are spent either way. */
 static bool
-use (Vio *vio, Candidate *c, PelEvidence *evidence)
+use (Vio *vio, Candidate *c, PelEvidence *evidence, PelLedger *ledger)
 {
   c->track->seen = 0;
   if (!linearise (vio, c))
-    return false;
+    return pel_ledger_allow (ledger, false, false);
   separate_point (vio, c);
   const int dof = c->row_count - 3;
   const double nis = pel_rows_nis (vio->scratch + 3, c->innovations + 3, dof, c->span);
-  if (!(nis < vio->tuning.gate_chi2[dof]))
+  if (!pel_ledger_allow (ledger, isfinite (nis), nis < vio->tuning.gate_chi2[dof]))
     return false;
-  for (int i = 3; i < c->row_count; i++)
-    pel_factor_update_add (&vio->factor, &vio->scratch[i], c->span, c->innovations[i]);
+  vio_measure (vio, vio->scratch + 3, c->innovations + 3, dof, c->span, vio->tuning.pixel_sigma_px,
+               ledger);
   evidence->nis += nis;
   evidence->nis_dof += dof;
   return true;
@@ -225,6 +233,7 @@ static void
 promote_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
 {
   PelWindow *window = &vio->window;
+  PelLedger *ledger = &estimate->ledger;
   const int min_sightings =
       CLAMP (window->keyframe_count, 2, MIN (MIN_LANDMARK_SIGHTINGS, vio->tuning.clone_count));
   Spread spread;
@@ -246,12 +255,14 @@ promote_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
        tries++) {
     Candidate c;
     PelTrack *track = spread_take (&spread);
-    const Outcome outcome = triangulate (vio, track, &c);
+    const Outcome outcome = triangulate (vio, track, &c, ledger);
     if (outcome == OUTCOME_NO_PARALLAX && vio->landmark_count < MIN_LANDMARKS) {
       add_provisional_landmark (vio, &c, estimate);
     } else if (outcome == OUTCOME_USED && c.view_count >= MIN_SIGHTINGS
-               && c.inverse_depth_sigma_pm < MAX_LANDMARK_DEPTH_SIGMA * c.point.inverse_depth_pm) {
-      record (track, use (vio, &c, evidence), evidence);
+               && pel_ledger_choose (ledger,
+                                     c.inverse_depth_sigma_pm
+                                         < MAX_LANDMARK_DEPTH_SIGMA * c.point.inverse_depth_pm)) {
+      record (track, use (vio, &c, evidence, ledger), evidence);
       if (!track->refused)
         add_landmark (vio, &c, false, estimate);
     }
@@ -262,7 +273,7 @@ promote_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
 
 /* Uses the tracks that have ended or are about to lose their oldest sighting, longest first. */
 static void
-spend_tracks (Vio *vio, PelEvidence *evidence)
+spend_tracks (Vio *vio, PelEvidence *evidence, PelLedger *ledger)
 {
   PelWindow *window = &vio->window;
   const uint32_t expiring = vio->keep_newest ? ~0U << vio->tuning.clone_count : 0;
@@ -278,10 +289,10 @@ spend_tracks (Vio *vio, PelEvidence *evidence)
       if (pel_track_length (due[i]) != length)
         continue;
       Candidate c;
-      const Outcome outcome = triangulate (vio, due[i], &c);
+      const Outcome outcome = triangulate (vio, due[i], &c, ledger);
       tested++;
       if (outcome != OUTCOME_NO_PARALLAX)
-        record (due[i], outcome == OUTCOME_USED && use (vio, &c, evidence), evidence);
+        record (due[i], outcome == OUTCOME_USED && use (vio, &c, evidence, ledger), evidence);
       else if (due[i]->feature < 0)
         due[i]->seen = 0;
     }
@@ -292,5 +303,5 @@ vio_update_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
 {
   if (vio->keep_newest || vio->landmark_count < MIN_LANDMARKS)
     promote_tracks (vio, estimate, evidence);
-  spend_tracks (vio, evidence);
+  spend_tracks (vio, evidence, &estimate->ledger);
 }

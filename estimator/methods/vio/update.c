@@ -21,17 +21,26 @@ vio_sum_sighting (const Vio *vio, PelRowSum *sum, const PelPointProjection *proj
                  weight_ppx * projection->d_dintrinsics[coordinate][i]);
 }
 
+void
+vio_measure (Vio *vio, const PelRow *rows, const double *innovations, int count, int span,
+             double sigma, PelLedger *ledger)
+{
+  for (int i = 0; i < count; i++)
+    pel_factor_update_add (&vio->factor, &rows[i], span, innovations[i]);
+  ledger->likelihood.log_det += 2 * count * log (sigma);
+}
+
 /* Tests one landmark's sighting, adds it to the update if it passes, and returns whether it did. */
 static bool
 use_sighting (Vio *vio, int landmark, const PelTrack *track, PelObservation *observation,
-              PelEvidence *evidence)
+              PelEvidence *evidence, PelLedger *ledger)
 {
   const VioLandmark *own = &vio->landmarks[landmark];
   PelPointProjection projection;
   if (!pel_point_project (&own->point, &vio->calibration.camera,
                           &vio->exposures[own->anchor].T_world_from_cam,
                           &vio->exposures[0].T_world_from_cam, &projection))
-    return false;
+    return pel_ledger_allow (ledger, false, false);
 
   const int state = vio_landmark_state (vio, landmark), span = state + 3;
   const double sigma_px = vio->tuning.pixel_sigma_px;
@@ -53,10 +62,9 @@ use_sighting (Vio *vio, int landmark, const PelTrack *track, PelObservation *obs
   observation->has_prediction = true;
 
   const double nis = pel_rows_nis (rows, innovations, 2, span);
-  if (!(nis < vio->tuning.gate_chi2[2]))
+  if (!pel_ledger_allow (ledger, isfinite (nis), nis < vio->tuning.gate_chi2[2]))
     return false;
-  for (int i = 0; i < 2; i++)
-    pel_factor_update_add (&vio->factor, &rows[i], span, innovations[i]);
+  vio_measure (vio, rows, innovations, 2, span, sigma_px, ledger);
   evidence->nis += nis;
   evidence->nis_dof += 2;
   return true;
@@ -77,20 +85,21 @@ vio_update_landmarks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence)
     VioLandmark *own = &vio->landmarks[i];
     PelTrack *track = pel_window_find (&vio->window, own->id);
     PelObservation *observation = &estimate->observations[track->feature];
-    const bool passed = use_sighting (vio, i, track, observation, evidence);
+    const bool passed = use_sighting (vio, i, track, observation, evidence, &estimate->ledger);
     pel_evidence_count (evidence, passed);
     track->refused = !passed;
     observation->use = PEL_USE_LANDMARK;
     own->failures = passed ? 0 : own->failures + 1;
-    own->leaving =
-        own->failures >= MAX_FAILURES || (own->provisional && has_outgrown_guess (vio, own));
+    own->leaving = own->failures >= MAX_FAILURES
+                   || (own->provisional
+                       && pel_ledger_choose (&estimate->ledger, has_outgrown_guess (vio, own)));
   }
 }
 
 /* Measures as zero a world vector whose error is in vio->scratch. It is measured in body axes, so
  * that it says nothing about yaw. Returns false if the filter is sure that it is not zero. */
 static bool
-measure_zero (Vio *vio, Vec3 estimate, double sigma, int span)
+measure_zero (Vio *vio, Vec3 estimate, double sigma, int span, PelLedger *ledger)
 {
   const Mat3 d_dattitude = mat3_skew (vec3_scale (estimate, 1 / sigma));
   double innovations[3];
@@ -102,24 +111,24 @@ measure_zero (Vio *vio, Vec3 estimate, double sigma, int span)
     pel_sum_store (&sum, span, &vio->scratch[i]);
     innovations[i] = -vec3_get (estimate, i) / sigma;
   }
-  if (!(pel_rows_nis (vio->scratch, innovations, 3, span) < STILL_GATE_CHI2))
+  const double nis = pel_rows_nis (vio->scratch, innovations, 3, span);
+  if (!pel_ledger_allow (ledger, isfinite (nis), nis < STILL_GATE_CHI2))
     return false;
-  for (int i = 0; i < 3; i++)
-    pel_factor_update_add (&vio->factor, &vio->scratch[i], span, innovations[i]);
+  vio_measure (vio, vio->scratch, innovations, 3, span, sigma, ledger);
   return true;
 }
 
 bool
-vio_update_still (Vio *vio)
+vio_update_still (Vio *vio, PelLedger *ledger)
 {
   for (int i = 0; i < 3; i++)
     vio->scratch[i] = vio->factor.L[PEL_VELOCITY + i];
   return measure_zero (vio, vio->inertial.velocity_world_mps, STILL_VELOCITY_SIGMA_MPS,
-                       PEL_VELOCITY + 3);
+                       PEL_VELOCITY + 3, ledger);
 }
 
 bool
-vio_hold_position (Vio *vio)
+vio_hold_position (Vio *vio, PelLedger *ledger)
 {
   const PelKeyframe *keyframes = vio->window.keyframes;
   if (keyframes[1].frame_ns < vio->stillness.since_ns)
@@ -136,5 +145,5 @@ vio_hold_position (Vio *vio)
   }
   return measure_zero (
       vio, vec3_sub (keyframes[0].T_world_from_body.t_m, keyframes[1].T_world_from_body.t_m),
-      STILL_POSITION_SIGMA_M, vio_keyframe_span (1));
+      STILL_POSITION_SIGMA_M, vio_keyframe_span (1), ledger);
 }

@@ -158,14 +158,16 @@ static void
 filter_frame (Vio *vio, const PelFeatures *features, int64_t time_ns, bool still,
               PelEstimate *estimate, PelEvidence *evidence)
 {
+  PelLedger *ledger = &estimate->ledger;
   evidence->imu_gap_s = vio_advance (vio, features, time_ns, estimate);
   pel_factor_update_begin (&vio->factor);
-  evidence->still = still && vio_update_still (vio);
-  vio->keep_newest =
-      (evidence->still && !vio_hold_position (vio)) || is_keyframe (vio, evidence->still);
+  evidence->still = still && vio_update_still (vio, ledger);
+  vio->keep_newest = (evidence->still && !vio_hold_position (vio, ledger))
+                     || pel_ledger_choose (ledger, is_keyframe (vio, evidence->still));
   vio_update_landmarks (vio, estimate, evidence);
   vio_update_tracks (vio, estimate, evidence);
   vio_correct (vio);
+  pel_likelihood_add (&ledger->likelihood, vio->factor.likelihood);
   refresh_scene_depth (vio);
 }
 
@@ -227,6 +229,7 @@ add_frame (void *state, const PelFeatures *features, PelEstimate *estimate)
       estimate->state.has_pose = false;
       estimate->state.cause = PEL_CAUSE_IMPLAUSIBLE;
     }
+    estimate->state.has_pose = pel_ledger_choose (&estimate->ledger, estimate->state.has_pose);
     if (!estimate->state.has_pose)
       give_up (vio, estimate);
     else if (estimate->state.health != PEL_HEALTH_DEGRADED)
@@ -254,6 +257,7 @@ const PelMethod pel_method_vio = {
                             PEL_PARAM_WINDOW, PEL_PARAM_MAX_LANDMARKS, PEL_PARAM_STILL_DISPARITY,
                             PEL_PARAM_ESTIMATE_TIME_OFFSET, PEL_PARAM_ESTIMATE_MOUNTING,
                             PEL_PARAM_ESTIMATE_LENS, PEL_PARAM_COUNT },
+  .has_likelihood = true,
   .state_size = sizeof (Vio),
   .configure = configure,
   .add_sample = add_sample,

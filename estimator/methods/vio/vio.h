@@ -105,10 +105,13 @@ bool vio_describe_landmark (Vio *vio, int landmark, PelLandmark *description);
 
 void vio_update_landmarks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence);
 /* Returns false if the filter is sure that the rig moves. */
-bool vio_update_still (Vio *vio);
+bool vio_update_still (Vio *vio, PelLedger *ledger);
 /* While still, ties the position to keyframe 1. Returns false if that one will not serve. */
-bool vio_hold_position (Vio *vio);
+bool vio_hold_position (Vio *vio, PelLedger *ledger);
 void vio_update_tracks (Vio *vio, PelEstimate *estimate, PelEvidence *evidence);
+/* Adds measurements that were divided by their standard deviation to the factor's update. */
+void vio_measure (Vio *vio, const PelRow *rows, const double *innovations, int count, int span,
+                  double sigma, PelLedger *ledger);
 /* Starts the sum for one coordinate of a sighting, divided by the corner noise; the point's own
  * terms are left to the caller. */
 void vio_sum_sighting (const Vio *vio, PelRowSum *sum, const PelPointProjection *projection,
