@@ -1,10 +1,11 @@
 subdir('program')
 subdir('session')
 subdir('experiment')
+subdir('tuning')
 
 subdir('cli')
 pelorus_cli = executable('pelorus-cli', cli_sources,
-  dependencies: [experiment_dep, session_dep, json_dep, program_dep],
+  dependencies: [experiment_dep, tuning_dep, session_dep, json_dep, program_dep],
   install: true,
 )
 programs = {'pelorus-cli': pelorus_cli}

@@ -34,7 +34,7 @@ typedef struct {
 
 extern const PelCommand pel_command_allan, pel_command_calibrate, pel_command_check,
     pel_command_target;
-extern const PelCommand pel_command_experiment;
+extern const PelCommand pel_command_experiment, pel_command_sweep, pel_command_tune;
 extern const PelCommand pel_command_devices, pel_command_serve;
 extern const PelCommand pel_command_convert;
 extern const PelCommand pel_command_info, pel_command_params, pel_command_record, pel_command_run;

@@ -11,7 +11,8 @@
 static const PelCommand *const commands[] = {
   &pel_command_run,    &pel_command_record, &pel_command_experiment, &pel_command_convert,
   &pel_command_info,   &pel_command_serve,  &pel_command_devices,    &pel_command_calibrate,
-  &pel_command_target, &pel_command_check,  &pel_command_allan,      &pel_command_params,
+  &pel_command_target, &pel_command_check,  &pel_command_allan,      &pel_command_tune,
+  &pel_command_sweep,  &pel_command_params,
 };
 
 static gboolean wants_json, wants_help;

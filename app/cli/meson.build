@@ -14,8 +14,12 @@ cli_sources = files(
   'record.c',
   'reading.c',
   'rig-report.c',
+  'request.c',
   'run.c',
   'serve.c',
+  'study.c',
+  'sweep.c',
   'target.c',
+  'tune.c',
   'watch.c',
 )

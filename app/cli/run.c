@@ -1,9 +1,9 @@
 #include "app/cli/heights.h"
+#include "app/cli/request.h"
 #include "app/cli/rig-report.h"
 #include "app/cli/watch.h"
 #include "app/session/feeder.h"
 #include "app/session/live-run.h"
-#include "app/session/prior-options.h"
 #include "devices/formats/error.h"
 #include "devices/formats/results.h"
 #include "estimator/text.h"
@@ -17,24 +17,13 @@
 
 /* All are taken as bytes, which no locale can refuse. */
 static struct {
-  char *estimator, *start, *duration, *elevation, *origin, *out;
-  char **rigs, **assignments;
-  PelPriorOptions priors;
+  PelRequestOptions request;
+  char *elevation, *origin, *out;
 } options;
 
 /* clang-format off */
 static const GOptionEntry entries[] = {
-  { "estimator", 0, 0, G_OPTION_ARG_FILENAME, &options.estimator,
-    N_("Use this estimator; “pelorus-cli params” lists them"), N_("NAME") },
-  { "rig", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.rigs,
-    N_("Lay this rig file or calibration over the source's own; may be repeated"), N_("FILE") },
-  { "set", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.assignments,
-    N_("Set a parameter, after the rig file; may be repeated"), N_("KEY=VALUE") },
-  PEL_PRIOR_OPTION_ENTRIES (options.priors),
-  { "start", 0, 0, G_OPTION_ARG_FILENAME, &options.start,
-    N_("Begin this many seconds into the source"), "S" },
-  { "duration", 0, 0, G_OPTION_ARG_FILENAME, &options.duration,
-    N_("Stop after this many seconds"), "S" },
+  PEL_REQUEST_ENTRIES (options.request),
   { "elevation", 0, 0, G_OPTION_ARG_FILENAME, &options.elevation,
     N_("Compare the map's heights with this GeoTIFF or SRTM tile"), N_("FILE") },
   { "origin", 0, 0, G_OPTION_ARG_FILENAME, &options.origin,
@@ -44,13 +33,6 @@ static const GOptionEntry entries[] = {
   G_OPTION_ENTRY_NULL,
 };
 /* clang-format on */
-
-/* The options, understood. */
-typedef struct {
-  const PelMethod *method;
-  PelRig overrides;
-  double start_s, duration_s;
-} Request;
 
 typedef struct {
   PelReport *report;
@@ -85,48 +67,12 @@ pipeline_of (const Run *run)
 }
 
 static bool
-parse_assignment (const char *assignment, PelSettings *settings, GError **error)
-{
-  g_auto (GStrv) sides = g_strsplit (assignment, "=", 2);
-  if (g_strv_length (sides) != 2) {
-    g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
-                 _ ("--set needs KEY=VALUE, not “%s”. “pelorus-cli params” lists the keys."),
-                 assignment);
-    return false;
-  }
-  PelParamId id;
-  double value;
-  if (!pel_param_find (g_strstrip (sides[0]), &id, error)
-      || !pel_param_parse (id, sides[1], &value, error))
-    return false;
-  pel_settings_set (settings, id, value);
-  return true;
-}
-
-static bool
-parse_request (Request *request, GError **error)
-{
-  *request = (Request){ .duration_s = INFINITY };
-  for (char **word = options.assignments; word != NULL && *word != NULL; word++)
-    if (!parse_assignment (*word, &request->overrides.settings, error))
-      return false;
-  if (options.estimator != NULL
-      && (request->method = pel_method_find (options.estimator, error)) == NULL)
-    return false;
-  return pel_cli_parse_seconds ("--start", options.start, true, &request->start_s, error)
-         && pel_cli_parse_seconds ("--duration", options.duration, false, &request->duration_s,
-                                   error);
-}
-
-static bool
-choose_span (Run *run, const Request *request, GError **error)
+choose_span (Run *run, const PelRequest *request, GError **error)
 {
   const PelSourceInfo *info = &run->source->info;
   const double length_s = pel_seconds (info->end_ns - info->start_ns);
-  if (request->start_s > length_s)
-    return pel_format_fail (error, info->name, 0,
-                            _ ("--start %g is past the end: the source lasts %.2f s."),
-                            request->start_s, length_s);
+  if (!pel_request_check_start (request, info, error))
+    return false;
   run->from_ns = info->start_ns + pel_nanoseconds (request->start_s);
   run->until_ns = request->start_s + request->duration_s > length_s
                       ? info->end_ns + 1
@@ -136,7 +82,7 @@ choose_span (Run *run, const Request *request, GError **error)
 
 /* What a window can wait for, a run cannot. */
 static bool
-check_live (const Run *run, const Request *request, GError **error)
+check_live (const Run *run, const PelRequest *request, GError **error)
 {
   const PelSourceInfo *info = &run->source->info;
   if (request->start_s > 0) {
@@ -152,11 +98,11 @@ check_live (const Run *run, const Request *request, GError **error)
 }
 
 static bool
-prepare (Run *run, const char *location, const Request *request, GError **error)
+prepare (Run *run, const char *location, const PelRequest *request, GError **error)
 {
   g_autoptr (PelRig) rig = NULL;
-  if (!pel_cli_load_rigs (options.rigs, &rig, run->report, error)
-      || !pel_prior_options_apply (&options.priors, &rig, error))
+  if (!pel_cli_load_rigs (options.request.rigs, &rig, run->report, error)
+      || !pel_prior_options_apply (&options.request.priors, &rig, error))
     return false;
   run->source = pel_source_open (location, error);
   if (run->source == NULL)
@@ -165,13 +111,7 @@ prepare (Run *run, const char *location, const Request *request, GError **error)
   if (!pel_setup_resolve (&run->setup, info, rig, request->method, error)
       || !(info->is_live ? check_live (run, request, error) : choose_span (run, request, error)))
     return false;
-  pel_setup_override (&run->setup, &request->overrides);
-
-  pel_report_source_warnings (run->report, info);
-  for (PelParamId id = 0; id < PEL_PARAM_COUNT; id++)
-    if (request->overrides.settings.is_set[id] && !pel_method_uses (run->setup.method, id))
-      pel_report_warning (run->report, _ ("The estimator “%s” does not use %s."),
-                          run->setup.method->name, pel_param_info (id)->key);
+  pel_request_override (request, info, &run->setup, run->report);
 
   pel_cli_catch_interrupts ();
   if (info->is_live)
@@ -372,9 +312,9 @@ report_text (const Run *run)
 static bool
 run_source (const char *location, PelReport *report, GError **error)
 {
-  Request request;
+  PelRequest request;
   g_auto (Run) run = { .report = report };
-  if (!parse_request (&request, error)
+  if (!pel_request_parse (&request, &options.request, error)
       || !pel_heights_open (&run.heights, options.elevation, options.origin, error)
       || !prepare (&run, location, &request, error))
     return false;

@@ -10,6 +10,7 @@
 struct PelRun {
   PelStage stage;
   PelEstimator *estimator;
+  PelScript *script;
   bool is_fresh; /* the estimator has had no frame */
   PelTruthInputs truth_inputs;
   PelTruth *live_truth;
@@ -71,6 +72,26 @@ pel_run_new (PelTape *tape, const PelSetup *setup, int64_t first_frame,
   if (limits != NULL)
     run->history = pel_history_new (run->truth_inputs.truth, info->start_ns, *limits);
   return run;
+}
+
+PelRun *
+pel_run_copy (const PelRun *run)
+{
+  g_return_val_if_fail (run->history == NULL, NULL);
+  PelRun *copy = g_memdup2 (run, sizeof *run);
+  pel_tape_ref (copy->stage.tape);
+  copy->estimator = pel_estimator_copy (run->estimator);
+  copy->estimate = NULL;
+  copy->script = NULL;
+  if (run->live_truth != NULL) /* it fills again as the frames come */
+    copy->truth_inputs.truth = copy->live_truth = pel_truth_new ();
+  return copy;
+}
+
+void
+pel_run_set_script (PelRun *run, PelScript *script)
+{
+  run->script = script;
 }
 
 void
@@ -139,6 +160,7 @@ pel_run_step_with_image (PelRun *run, PelImage *image)
   if (!stage->is_preview)
     pel_truth_inputs_feed (&run->truth_inputs, &stage->setup.settings, run->estimator,
                            frame.time_ns);
+  pel_estimator_set_script (run->estimator, run->script);
   run->estimate = pel_estimator_add_frame (run->estimator, &run->features);
   run->totals.filter_s += pel_thread_cpu_s () - start_s;
 

@@ -23,7 +23,11 @@ typedef struct {
 /* Starts at first_frame, which must be kept. Without `limits` it keeps no history. */
 PelRun *pel_run_new (PelTape *tape, const PelSetup *setup, int64_t first_frame,
                      const PelHistoryLimits *limits);
+/* Goes on from the same frame by itself. The run must keep no history. */
+PelRun *pel_run_copy (const PelRun *run);
 void pel_run_free (PelRun *run);
+/* See pel_estimator_set_script. */
+void pel_run_set_script (PelRun *run, PelScript *script);
 
 /* Estimates the next frame. False if the tape does not have it yet, or not all its samples. */
 bool pel_run_step (PelRun *run);

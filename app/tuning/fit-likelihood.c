@@ -1,0 +1,280 @@
+/* Maximises the likelihood of a reference's measurements over the noise levels.
+ *
+ * Raising one noise's variance lowers the summed NIS and raises ln det S. At the maximum the two
+ * slopes cancel, and elsewhere their ratio says by what factor that variance is wrong. */
+#include "app/tuning/fit.h"
+#include "app/tuning/reference.h"
+
+#include <glib/gi18n-lib.h>
+
+#define MAX_ROUNDS 4
+#define STEPS_PER_ROUND 3
+#define MAX_RETREATS 2
+/* These are in ln σ. */
+#define PROBE 0.1
+#define MAX_STEP 1.6
+#define PRIOR_SIGMA 2.3 /* the given value is right to within ten times or so */
+#define SETTLED_STEP 0.1
+#define SETTLED_ROUND 0.4
+/* Differences in log-likelihood. */
+#define NEGLIGIBLE_NATS 0.3
+#define SIGNIFICANT_NATS 3.0
+/* A new reference must keep this share of the old one's sound frames. */
+#define SOUND_SHARE 0.9
+
+typedef struct {
+  const PelCourse *course;
+  PelCrew *crew;
+  PelTuning *tuning;
+  PelReference *reference;
+  PelChanges point;  /* with the corner noise that is new in each frame */
+  PelChanges centre; /* of the prior */
+  double correlation;
+} Fit;
+
+static double
+fitted_nats (const PelReplay *replay)
+{
+  return replay->is_valid ? pel_likelihood_log (replay->fitted) : -INFINITY;
+}
+
+static double
+posterior_nats (const Fit *fit, const PelReplay *replay)
+{
+  double nats = fitted_nats (replay);
+  for (int i = 0; i < fit->point.count; i++)
+    nats -= pow (log (replay->changes.values[i] / fit->centre.values[i]) / PRIOR_SIGMA, 2) / 2;
+  return nats;
+}
+
+/* The values to run with: the corner noise is raised to cover its correlation along a track. */
+static PelChanges
+deployed (const Fit *fit)
+{
+  PelChanges changes = fit->point;
+  for (int i = 0; i < changes.count; i++) {
+    double value = changes.values[i];
+    if (changes.ids[i] == PEL_PARAM_PIXEL_NOISE && isnan (fit->correlation))
+      value = fmax (value, pel_param_info (PEL_PARAM_PIXEL_NOISE)->fallback);
+    else if (changes.ids[i] == PEL_PARAM_PIXEL_NOISE)
+      value *= sqrt (fit->correlation);
+    changes.values[i] = pel_fit_round (changes.ids[i], value);
+  }
+  return changes;
+}
+
+/* One parameter's step in ln σ, from a replay with it raised. `nats` receives the gain foreseen. */
+static double
+find_step (const Fit *fit, int i, const PelReplay *here, const PelReplay *raised, double *nats)
+{
+  *nats = 0;
+  if (!raised->is_valid)
+    return 0;
+  /* The slopes are by ln σ². The first falls as 1 / σ², and is taken back from the midpoint. */
+  const double explained = (here->fitted.nis - raised->fitted.nis) / (2 * PROBE) * exp (PROBE);
+  const double expected = (raised->fitted.log_det - here->fitted.log_det) / (2 * PROBE);
+  const double pull =
+      log (fit->centre.values[i] / fit->point.values[i]) / (PRIOR_SIGMA * PRIOR_SIGMA);
+  const double slope = explained - expected + pull;
+  const double scale = fmax (expected, 0) + 1 / (2 * PRIOR_SIGMA * PRIOR_SIGMA);
+  const double step = fmin (log (fmax (1 + slope / scale, exp (-2 * MAX_STEP))) / 2, MAX_STEP);
+  *nats = slope * step / 2;
+  return step;
+}
+
+static double
+clamp_white (PelParamId id, double value)
+{
+  /* The part of the corner noise that is new in each frame may lie below the slider's range. */
+  return id == PEL_PARAM_PIXEL_NOISE
+             ? CLAMP (value, pel_param_info (id)->minimum / 5, pel_param_info (id)->maximum)
+             : pel_fit_clamp (id, value);
+}
+
+/* Moves the point, and returns whether it has settled. `replays` are the point and its probes. */
+static bool
+take_step (Fit *fit, const PelReplay *replays)
+{
+  bool has_settled = true;
+  for (int i = 0; i < fit->point.count; i++) {
+    double nats;
+    const double from = fit->point.values[i];
+    const double step = find_step (fit, i, &replays[0], &replays[i + 1], &nats);
+    fit->point.values[i] = clamp_white (fit->point.ids[i], from * exp (step));
+    has_settled =
+        has_settled
+        && (fabs (log (fit->point.values[i] / from)) < SETTLED_STEP || nats < NEGLIGIBLE_NATS);
+  }
+  return has_settled;
+}
+
+static bool
+climb (Fit *fit, bool *has_settled, GError **error)
+{
+  const int count = fit->point.count;
+  PelChanges best = fit->point;
+  double best_nats = -INFINITY;
+  *has_settled = false;
+  for (int steps = 0, retreats = 0; steps < STEPS_PER_ROUND && !*has_settled;) {
+    PelReplay replays[PEL_MAX_CHANGES + 1];
+    for (int i = 0; i <= count; i++) {
+      replays[i].changes = fit->point;
+      if (i > 0)
+        replays[i].changes.values[i - 1] *= exp (PROBE);
+    }
+    pel_fit_plan (fit->crew, _ ("Fitting the noise levels"), 0.2);
+    if (!pel_replays_run (replays, count + 1, fit->reference, fit->crew, error))
+      return false;
+    const double nats = posterior_nats (fit, &replays[0]);
+    if (replays[0].is_valid && nats > best_nats - SIGNIFICANT_NATS) {
+      best = fit->point;
+      best_nats = nats;
+      fit->correlation = replays[0].correlation;
+      *has_settled = take_step (fit, replays);
+      steps++;
+    } else if (retreats++ < MAX_RETREATS && isfinite (best_nats)) {
+      for (int i = 0; i < count; i++)
+        fit->point.values[i] = sqrt (fit->point.values[i] * best.values[i]);
+    } else {
+      fit->point = best;
+      *has_settled = true;
+    }
+  }
+  return true;
+}
+
+typedef struct {
+  const PelCourse *course;
+  PelChanges changes;
+  PelReference *reference;
+} Renewal;
+
+static void
+renew_task (PelCrew *crew, int index, void *data)
+{
+  Renewal *renewal = data;
+  renewal->reference = pel_reference_new (renewal->course, &renewal->changes, crew);
+}
+
+/* Measurements that were chosen with wrong noise levels are a biased sample, so choose again. */
+static bool
+renew_reference (Fit *fit, PelChanges *recorded_with, GError **error)
+{
+  Renewal renewal = { fit->course, deployed (fit), NULL };
+  pel_fit_plan (fit->crew, _ ("Choosing the measurements"), 0.04);
+  const bool is_done = pel_crew_run (fit->crew, 1, (double) pel_course_frames (fit->course),
+                                     renew_task, &renewal, error);
+  g_autoptr (PelReference) other = renewal.reference;
+  if (is_done
+      && (double) pel_reference_figures (other)->sound_frames
+             >= SOUND_SHARE * (double) pel_reference_figures (fit->reference)->sound_frames) {
+    other = fit->reference;
+    fit->reference = renewal.reference;
+  }
+  *recorded_with = renewal.changes;
+  return is_done;
+}
+
+static bool
+is_near (const PelChanges *a, const PelChanges *b)
+{
+  for (int i = 0; i < a->count; i++)
+    if (fabs (log (a->values[i] / b->values[i])) > SETTLED_ROUND)
+      return false;
+  return true;
+}
+
+static PelChanges
+whiten (const Fit *fit, const PelChanges *changes)
+{
+  return pel_changes_whiten (changes, &fit->course->setup.settings, fit->correlation);
+}
+
+/* Keeps each given value that the measurements cannot tell from the fitted one. */
+static bool
+choose_values (Fit *fit, GError **error)
+{
+  PelTuning *tuning = fit->tuning;
+  const int count = tuning->given.count;
+  tuning->tuned = deployed (fit);
+  PelReplay replays[PEL_MAX_CHANGES + 1];
+  for (int i = 0; i <= count; i++) {
+    PelChanges changes = tuning->tuned;
+    if (i > 0)
+      changes.values[i - 1] = tuning->given.values[i - 1];
+    replays[i].changes = whiten (fit, &changes);
+  }
+  pel_fit_plan (fit->crew, _ ("Checking the result"), 0.7);
+  if (!pel_replays_run (replays, count + 1, fit->reference, fit->crew, error))
+    return false;
+  for (int i = 0; i < count; i++) {
+    if (fitted_nats (&replays[i + 1]) > fitted_nats (&replays[0]) - SIGNIFICANT_NATS)
+      tuning->tuned.values[i] = tuning->given.values[i];
+  }
+  return true;
+}
+
+static double
+per_measurement (const PelReplay *replay)
+{
+  return replay->is_valid && replay->held_out.dof > 0
+             ? pel_likelihood_log (replay->held_out) / (double) replay->held_out.dof
+             : NAN;
+}
+
+static bool
+score_held_out (Fit *fit, GError **error)
+{
+  PelTuning *tuning = fit->tuning;
+  PelReplay replays[] = { { .changes = whiten (fit, &tuning->given) },
+                          { .changes = whiten (fit, &tuning->tuned) } };
+  pel_fit_plan (fit->crew, _ ("Checking the result"), 1);
+  if (!pel_replays_run (replays, 2, fit->reference, fit->crew, error))
+    return false;
+  tuning->correlation = fit->correlation;
+  tuning->held_out_s = replays[1].held_out_s;
+  tuning->held_out_before = per_measurement (&replays[0]);
+  tuning->held_out_after = per_measurement (&replays[1]);
+  const double gain_nats =
+      (tuning->held_out_after - tuning->held_out_before) * (double) replays[1].held_out.dof;
+  const bool has_gain = isnan (tuning->held_out_before) ? !isnan (tuning->held_out_after)
+                                                        : gain_nats > SIGNIFICANT_NATS;
+  tuning->verdict = has_gain ? PEL_TUNED_GAIN : PEL_TUNED_NO_GAIN;
+  return true;
+}
+
+static bool
+search (Fit *fit, GError **error)
+{
+  PelChanges recorded_with = fit->point;
+  for (int round = 1; round <= MAX_ROUNDS; round++) {
+    bool has_settled;
+    if (!climb (fit, &has_settled, error))
+      return false;
+    const PelChanges reached = deployed (fit);
+    if (round == MAX_ROUNDS || (has_settled && is_near (&reached, &recorded_with)))
+      break;
+    if (!renew_reference (fit, &recorded_with, error))
+      return false;
+  }
+  return true;
+}
+
+bool
+pel_fit_likelihood (const PelCourse *course, PelCrew *crew, PelTuning *tuning, GError **error)
+{
+  PelChanges start;
+  pel_fit_plan (crew, _ ("Choosing the measurements"), 0.1);
+  Fit fit = { course, crew, tuning, pel_reference_find (course, &start, crew, error),
+              .correlation = NAN };
+  if (fit.reference == NULL)
+    return false;
+  fit.point = pel_fit_begin_at (tuning, &start);
+  fit.centre = pel_fit_begin_at (tuning, &tuning->given);
+  PelLap laps[2];
+  const bool is_done = search (&fit, error) && choose_values (&fit, error)
+                       && score_held_out (&fit, error)
+                       && pel_fit_compare (course, crew, tuning, 0, laps, error);
+  pel_reference_free (fit.reference);
+  return is_done;
+}
