@@ -23,8 +23,11 @@
     <file>sensor-group.ui</file>
     <file>side-panel.ui</file>
     <file>start-page.ui</file>
+    <file>sweep-axis-group.ui</file>
+    <file>sweep-window.ui</file>
     <file>target-group.ui</file>
     <file>tool-window.ui</file>
+    <file>tune-window.ui</file>
     <file>transport-bar.ui</file>
     <file>window.ui</file>
   </gresource>

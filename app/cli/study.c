@@ -44,7 +44,6 @@ pel_study_open (PelStudy *study, const char *location, const PelStudyOptions *op
       || !pel_request_check_start (request, &source->info, error))
     return false;
   pel_request_override (request, &source->info, setup, report);
-  study->has_truth = source->info.truth != NULL;
   study->course =
       pel_course_new (setup, location, &source->info, request->start_s, request->duration_s);
   study->crew.observe = show_progress;

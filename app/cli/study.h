@@ -20,7 +20,6 @@ typedef struct {
   PelCourse *course;
   PelCrew crew; /* shows progress, and stops at Ctrl-C */
   PelRig *rig;  /* of --rig; may be NULL */
-  bool has_truth;
 } PelStudy;
 
 bool pel_study_open (PelStudy *study, const char *location, const PelStudyOptions *options,

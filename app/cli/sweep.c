@@ -60,9 +60,9 @@ plan (PelSweep *sweep, const PelStudy *study, GError **error)
                                sweep->axis_count > 1 ? MAP_STEPS : CURVE_STEPS, &sweep->axes[i],
                                error))
       return false;
-  sweep->measure = pel_sweep_default_measure (sweep, setup, study->has_truth);
+  sweep->measure = pel_sweep_default_measure (sweep, study->course);
   return (measure_key == NULL || parse_measure (&sweep->measure, error))
-         && pel_sweep_check (sweep, setup, study->has_truth, false, error);
+         && pel_sweep_check (sweep, study->course, error);
 }
 
 static JsonObject *

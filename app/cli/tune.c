@@ -113,7 +113,8 @@ tune_source (const char *location, PelReport *report, GError **error)
   PelTuning tuning;
   if (!parse_objective (&objective, error)
       || !pel_study_open (&study, location, &options, report, error)
-      || !pel_objective_check (objective, study.course->setup.method, study.has_truth, error)
+      || !pel_objective_check (objective, study.course->setup.method, study.course->has_truth,
+                               error)
       || (out != NULL && !pel_study_check_writable (out, error))
       || !pel_tune (study.course, objective, &study.crew, &tuning, error)
       || (out != NULL && !save_rig (&study, &tuning, error)))

@@ -27,8 +27,11 @@ gui_sources = files(
   'tools/calibrate-window.c',
   'tools/check-window.c',
   'tools/noise-window.c',
+  'tools/sweep-axis-group.c',
+  'tools/sweep-window.c',
   'tools/target-group.c',
   'tools/tool-window.c',
+  'tools/tune-window.c',
   'topic-dialog.c',
   'transport-bar.c',
   'window-actions.c',
@@ -46,7 +49,7 @@ gui_sources = files(
   'window.c',
 )
 
-gui_deps = [program_dep, session_dep, widgets_dep, app_resources_dep]
+gui_deps = [program_dep, session_dep, tuning_dep, widgets_dep, app_resources_dep]
 gui_dep = declare_dependency(
   link_with: static_library('pelorus-gui', gui_sources, dependencies: gui_deps),
   dependencies: gui_deps,

@@ -127,9 +127,10 @@ pel_window_actions_update (PelWindow *self)
   enable (self, "rerun-live", is_live && !is_recording);
   enable (self, "undo", is_open && self->undo != NULL && pel_undo_peek (self->undo, -1) != NULL);
   enable (self, "redo", is_open && self->undo != NULL && pel_undo_peek (self->undo, 1) != NULL);
-  static const char *const when_open[] = { "edit-priors", "load-preset", "reset",
-                                           "save-preset", "save-rig",    "show-comparison",
-                                           "start-here",  "unpin",       "use-run" };
+  static const char *const when_open[] = { "auto-tune",   "sweep",           "edit-priors",
+                                           "load-preset", "reset",           "save-preset",
+                                           "save-rig",    "show-comparison", "start-here",
+                                           "unpin",       "use-run" };
   for (size_t i = 0; i < G_N_ELEMENTS (when_open); i++)
     enable (self, when_open[i], is_open);
   enable (self, "reset-tuning",

@@ -3,7 +3,9 @@
 #include "app/gui/tools/calibrate-window.h"
 #include "app/gui/tools/check-window.h"
 #include "app/gui/tools/noise-window.h"
+#include "app/gui/tools/sweep-window.h"
 #include "app/gui/tools/target-group.h"
+#include "app/gui/tools/tune-window.h"
 #include "app/gui/window-private.h"
 #include "app/session/jobs/calibration.h"
 #include "app/session/jobs/diagnosis.h"
@@ -175,6 +177,10 @@ open_tool (GSimpleAction *action, GVariant *parameter, gpointer self)
     pel_tool_window_present (PEL_TYPE_CALIBRATE_WINDOW, self);
   else if (g_str_equal (name, "check-rig"))
     pel_tool_window_present (PEL_TYPE_CHECK_WINDOW, self);
+  else if (g_str_equal (name, "auto-tune"))
+    pel_tool_window_present (PEL_TYPE_TUNE_WINDOW, self);
+  else if (g_str_equal (name, "sweep"))
+    pel_tool_window_present (PEL_TYPE_SWEEP_WINDOW, self);
   else
     pel_tool_window_present (PEL_TYPE_NOISE_WINDOW, self);
 }
@@ -183,10 +189,9 @@ void
 pel_window_tools_init (PelWindow *self)
 {
   static const GActionEntry actions[] = {
-    { .name = "calibrate", .activate = open_tool },
-    { .name = "check-rig", .activate = open_tool },
-    { .name = "imu-noise", .activate = open_tool },
-    { .name = "fix-rig", .activate = fix_rig },
+    { .name = "calibrate", .activate = open_tool }, { .name = "check-rig", .activate = open_tool },
+    { .name = "imu-noise", .activate = open_tool }, { .name = "auto-tune", .activate = open_tool },
+    { .name = "sweep", .activate = open_tool },     { .name = "fix-rig", .activate = fix_rig },
   };
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   g_signal_connect_swapped (self->preferences, "changed::show-outline", G_CALLBACK (restart_ticks),

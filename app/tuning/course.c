@@ -1,6 +1,7 @@
 #include "app/tuning/course.h"
 
 #include "app/session/feeder.h"
+#include "estimator/math/stats.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -15,6 +16,7 @@ pel_course_new (const PelSetup *setup, const char *location, const PelSourceInfo
   PelCourse *course = g_new0 (PelCourse, 1);
   course->setup = *setup;
   course->location = g_strdup (location);
+  course->has_truth = info->truth != NULL;
   course->start_s = start_s;
   course->duration_s = duration_s;
   const double length_s = pel_seconds (info->end_ns - info->start_ns);
@@ -29,6 +31,7 @@ pel_course_new_like (const PelCourse *course)
 {
   PelCourse *like = pel_course_new (&course->setup, course->location, &(PelSourceInfo){ 0 },
                                     course->start_s, course->duration_s);
+  like->has_truth = course->has_truth;
   like->expected_frames = course->expected_frames;
   return like;
 }
@@ -51,7 +54,8 @@ gather_live_truth (PelCourse *course, const PelTapeFrame *first, const PelTapeFr
   for (int64_t i = first->truth_end; i < last->truth_end; i++)
     if (pel_tape_read_truth (course->tape, i, &pose))
       pel_truth_append (course->live_truth, pose.time_ns, pose.T_world_from_body);
-  course->truth = pel_truth_count (course->live_truth) > 0 ? course->live_truth : NULL;
+  course->has_truth = pel_truth_count (course->live_truth) > 0;
+  course->truth = course->has_truth ? course->live_truth : NULL;
 }
 
 void
@@ -76,6 +80,52 @@ pel_course_use_tape (PelCourse *course, PelTape *tape)
   course->length_s = pel_seconds (last.time_ns - first.time_ns);
   if (info->is_live)
     gather_live_truth (course, &first, &last);
+}
+
+/* Reorders them. */
+static double
+median_of (GArray *values)
+{
+  return values->len > 0 ? pel_quantile (&g_array_index (values, double, 0), values->len, 0.5) : 0;
+}
+
+/* White noise of variance s² has second differences of variance 6 s², and smooth motion almost
+ * none. */
+static void
+append_bend (GArray *variances, Vec3 a, Vec3 b, Vec3 c)
+{
+  const Vec3 bend = vec3_add_scaled (vec3_add (a, c), b, -2);
+  const double variance = vec3_dot (bend, bend) / 6;
+  g_array_append_val (variances, variance);
+}
+
+PelImuNoise
+pel_course_measure_imu (const PelCourse *course)
+{
+  PelTapeFrame first, last;
+  if (!pel_tape_read_frame (course->tape, course->first_frame, &first, NULL)
+      || !pel_tape_read_frame (course->tape, course->end_frame - 1, &last, NULL))
+    return (PelImuNoise){ 0 };
+  g_autoptr (GArray) gyro = g_array_new (false, false, sizeof (double));
+  g_autoptr (GArray) accel = g_array_new (false, false, sizeof (double));
+  g_autoptr (GArray) steps_s = g_array_new (false, false, sizeof (double));
+  PelSample a = { 0 }, b = { 0 }, c;
+  for (int64_t i = first.own_sample, seen = 0; i < last.own_sample; i++) {
+    if (!pel_tape_read_sample (course->tape, i, &c) || c.kind != PEL_SAMPLE_IMU)
+      continue;
+    c.imu = pel_imu_correct (&course->setup.settings, c.imu);
+    if (seen++ >= 2) {
+      const double step_s = pel_seconds (c.time_ns - b.time_ns);
+      g_array_append_val (steps_s, step_s);
+      append_bend (gyro, a.imu.gyro_radps, b.imu.gyro_radps, c.imu.gyro_radps);
+      append_bend (accel, a.imu.accel_mps2, b.imu.accel_mps2, c.imu.accel_mps2);
+    }
+    a = b;
+    b = c;
+  }
+  const double scale_s = median_of (steps_s) / pel_chi2_quantile (0.5, 3);
+  return (PelImuNoise){ .gyro_radps_rthz = sqrt (median_of (gyro) * scale_s),
+                        .accel_mps2_rthz = sqrt (median_of (accel) * scale_s) };
 }
 
 bool
@@ -135,7 +185,7 @@ read_with_progress (PelCourse *course, PelCrew *crew, GError **error)
 bool
 pel_course_prepare (PelCourse *course, PelCrew *crew, GError **error)
 {
-  if (course->tape == NULL && !read_with_progress (course, crew, error))
+  if (course->tape == NULL && course->location != NULL && !read_with_progress (course, crew, error))
     return false;
   if (pel_course_frames (course) >= MIN_FRAMES)
     return true;

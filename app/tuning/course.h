@@ -13,11 +13,12 @@ typedef struct {
   char *location; /* NULL for a live rig */
   double start_s, duration_s;
   double expected_frames;
+  bool has_truth;
 
   PelTape *tape;
   int64_t first_frame, end_frame;
   double length_s;
-  const PelTruth *truth; /* NULL without */
+  const PelTruth *truth;
   PelTruth *live_truth;
 } PelCourse;
 
@@ -28,6 +29,9 @@ PelCourse *pel_course_new (const PelSetup *setup, const char *location, const Pe
 PelCourse *pel_course_new_like (const PelCourse *course);
 /* Takes the frames of a tape that suits the setup, in place of reading. */
 void pel_course_use_tape (PelCourse *course, PelTape *tape);
+/* The white noise that the IMU's samples show by themselves, vibration included. Only the two
+ * densities are set, and are zero without enough samples. */
+PelImuNoise pel_course_measure_imu (const PelCourse *course);
 /* Unless it has a tape, tracks the corners: on the crew's threads, with progress. */
 bool pel_course_prepare (PelCourse *course, PelCrew *crew, GError **error);
 /* Tracks the corners, for a task of the crew. Each frame is one unit of its work. */

@@ -16,11 +16,13 @@
 #define PRIOR_SIGMA 2.3 /* the given value is right to within ten times or so */
 #define SETTLED_STEP 0.1
 #define SETTLED_ROUND 0.4
+#define SAME_LEVEL 0.15
 /* Differences in log-likelihood. */
 #define NEGLIGIBLE_NATS 0.3
 #define SIGNIFICANT_NATS 3.0
 /* A new reference must keep this share of the old one's sound frames. */
 #define SOUND_SHARE 0.9
+#define REST_SHARE 0.8
 
 typedef struct {
   const PelCourse *course;
@@ -175,11 +177,13 @@ renew_reference (Fit *fit, PelChanges *recorded_with, GError **error)
   return is_done;
 }
 
+/* The bias walks hardly sway which measurements are chosen. */
 static bool
 is_near (const PelChanges *a, const PelChanges *b)
 {
   for (int i = 0; i < a->count; i++)
-    if (fabs (log (a->values[i] / b->values[i])) > SETTLED_ROUND)
+    if (a->ids[i] != PEL_PARAM_GYRO_WALK && a->ids[i] != PEL_PARAM_ACCEL_WALK
+        && fabs (log (a->values[i] / b->values[i])) > SETTLED_ROUND)
       return false;
   return true;
 }
@@ -190,27 +194,57 @@ whiten (const Fit *fit, const PelChanges *changes)
   return pel_changes_whiten (changes, &fit->course->setup.settings, fit->correlation);
 }
 
-/* Keeps each given value that the measurements cannot tell from the fitted one. */
+/* What is known of a level from elsewhere, the more trusted last. Returns how many. */
+static int
+list_known (const Fit *fit, int i, const PelImuNoise *sampled, double known[2])
+{
+  const PelParamId id = fit->point.ids[i];
+  const double density = id == PEL_PARAM_GYRO_NOISE    ? sampled->gyro_radps_rthz
+                         : id == PEL_PARAM_ACCEL_NOISE ? sampled->accel_mps2_rthz
+                                                       : 0;
+  const double factor = pel_settings_get (&fit->course->setup.settings, PEL_PARAM_NOISE_INFLATION);
+  const double given = fit->tuning->given.values[i];
+  const bool is_news = density > 0 && fabs (log (density / factor / given)) > SAME_LEVEL;
+  known[0] = given;
+  known[1] = pel_fit_round (id, density / factor);
+  return is_news ? 2 : 1;
+}
+
+/* The innovations leave a level uncertain by tens of per cent or more. Where they cannot tell the
+ * fitted one from the given one, or from what the IMU's samples show, that value is taken. */
 static bool
 choose_values (Fit *fit, GError **error)
 {
   PelTuning *tuning = fit->tuning;
-  const int count = tuning->given.count;
+  const PelImuNoise sampled = pel_course_measure_imu (fit->course);
   tuning->tuned = deployed (fit);
-  PelReplay replays[PEL_MAX_CHANGES + 1];
-  for (int i = 0; i <= count; i++) {
-    PelChanges changes = tuning->tuned;
-    if (i > 0)
-      changes.values[i - 1] = tuning->given.values[i - 1];
-    replays[i].changes = whiten (fit, &changes);
+  PelReplay replays[2 * PEL_MAX_CHANGES + 1] = { { .changes = whiten (fit, &tuning->tuned) } };
+  struct {
+    int index;
+    double value;
+  } rivals[G_N_ELEMENTS (replays)];
+  int count = 1;
+  for (int i = 0; i < tuning->tuned.count; i++) {
+    double known[2];
+    for (int k = 0, known_count = list_known (fit, i, &sampled, known); k < known_count; k++) {
+      PelChanges changes = tuning->tuned;
+      rivals[count].index = i;
+      rivals[count].value = changes.values[i] = known[k];
+      replays[count++].changes = whiten (fit, &changes);
+    }
   }
   pel_fit_plan (fit->crew, _ ("Checking the result"), 0.7);
-  if (!pel_replays_run (replays, count + 1, fit->reference, fit->crew, error))
+  if (!pel_replays_run (replays, count, fit->reference, fit->crew, error))
     return false;
-  for (int i = 0; i < count; i++) {
-    if (fitted_nats (&replays[i + 1]) > fitted_nats (&replays[0]) - SIGNIFICANT_NATS)
-      tuning->tuned.values[i] = tuning->given.values[i];
-  }
+  for (int k = 1; k < count; k++)
+    if (fitted_nats (&replays[k]) > fitted_nats (&replays[0]) - SIGNIFICANT_NATS)
+      tuning->tuned.values[rivals[k].index] = rivals[k].value;
+
+  /* At rest both sensors are at their best, which says nothing of how they do in motion. */
+  const PelFigures *figures = pel_reference_figures (fit->reference);
+  tuning->is_at_rest = (double) figures->still_frames > REST_SHARE * (double) figures->poses;
+  for (int i = 0; tuning->is_at_rest && i < tuning->tuned.count; i++)
+    tuning->tuned.values[i] = fmax (tuning->tuned.values[i], tuning->given.values[i]);
   return true;
 }
 

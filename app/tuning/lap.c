@@ -77,6 +77,7 @@ add_state (Sums *sums, PelState state, bool continues, const PelTruth *truth)
   figures->segments += !continues || figures->poses == 0;
   figures->poses++;
   figures->sound_frames += state.health != PEL_HEALTH_DEGRADED;
+  figures->still_frames += state.health == PEL_HEALTH_STILL;
   sums->nis += state.nis;
   sums->nis_dof += state.nis_dof;
   sums->tracked += state.corners_tracked;

@@ -27,6 +27,7 @@ void pel_changes_list_fallbacks (const PelSetup *setup, PelChanges fallbacks[PEL
 typedef struct {
   int64_t frames, poses;
   int64_t sound_frames; /* Tracking or Still */
+  int64_t still_frames;
   int segments;
   double ate_rmse_m, nis_per_dof, acceptance;
   PelCause cause; /* at the last frame without a pose */

@@ -14,12 +14,15 @@ const PelMeasureInfo *
 pel_measure_info (PelMeasure measure)
 {
   static const PelMeasureInfo measures[] = {
-    [PEL_MEASURE_ERROR] = { "error", "ate_rmse_m", N_ ("Trajectory error (m)") },
-    [PEL_MEASURE_LIKELIHOOD] = { "likelihood", "log_likelihood",
+    [PEL_MEASURE_ERROR] = { "error", "ate_rmse_m", N_ ("Trajectory error"),
+                            N_ ("Trajectory error (m)") },
+    [PEL_MEASURE_LIKELIHOOD] = { "likelihood", "log_likelihood", N_ ("Likelihood"),
                                  N_ ("Log-likelihood per measurement") },
-    [PEL_MEASURE_NIS] = { "nis", "nis_per_dof", N_ ("NIS per degree of freedom") },
-    [PEL_MEASURE_ACCEPTANCE] = { "acceptance", "acceptance", N_ ("Share of corners accepted") },
-    [PEL_MEASURE_POSES] = { "poses", "pose_share", N_ ("Share of frames with a pose") },
+    [PEL_MEASURE_NIS] = { "nis", "nis_per_dof", N_ ("NIS"), N_ ("NIS per degree of freedom") },
+    [PEL_MEASURE_ACCEPTANCE] = { "acceptance", "acceptance", N_ ("Corners accepted"),
+                                 N_ ("Share of corners accepted") },
+    [PEL_MEASURE_POSES] = { "poses", "pose_share", N_ ("Frames with a pose"),
+                            N_ ("Share of frames with a pose") },
   };
   return &measures[measure];
 }
@@ -37,11 +40,11 @@ can_be_replayed (PelParamId id)
 }
 
 static bool
-check_measure (const PelSweep *sweep, PelMeasure measure, const PelMethod *method, bool has_truth,
-               GError **error)
+check_measure (const PelSweep *sweep, PelMeasure measure, const PelCourse *course, GError **error)
 {
   if (measure == PEL_MEASURE_ERROR)
-    return has_truth || pel_objective_check (PEL_OBJECTIVE_ERROR, pel_method_at (0), false, error);
+    return course->has_truth
+           || pel_objective_check (PEL_OBJECTIVE_ERROR, pel_method_at (0), false, error);
   if (measure != PEL_MEASURE_LIKELIHOOD)
     return true;
   for (int i = 0; i < sweep->axis_count; i++)
@@ -52,23 +55,23 @@ check_measure (const PelSweep *sweep, PelMeasure measure, const PelMethod *metho
                    pel_param_info (sweep->axes[i].id)->key);
       return false;
     }
-  return pel_objective_check (PEL_OBJECTIVE_LIKELIHOOD, method, has_truth, error);
+  return pel_objective_check (PEL_OBJECTIVE_LIKELIHOOD, course->setup.method, course->has_truth,
+                              error);
 }
 
 bool
-pel_sweep_check (const PelSweep *sweep, const PelSetup *setup, bool has_truth, bool is_live,
-                 GError **error)
+pel_sweep_check (const PelSweep *sweep, const PelCourse *course, GError **error)
 {
   for (int i = 0; i < sweep->axis_count; i++) {
     const PelParamId id = sweep->axes[i].id;
     const char *key = pel_param_info (id)->key;
-    if (!pel_method_uses (setup->method, id))
+    if (!pel_method_uses (course->setup.method, id))
       g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_KEY,
-                   _ ("The estimator “%s” does not use %s."), setup->method->name, key);
+                   _ ("The estimator “%s” does not use %s."), course->setup.method->name, key);
     else if (i > 0 && id == sweep->axes[0].id)
       g_set_error (error, PEL_PARAM_ERROR, PEL_PARAM_ERROR_KEY,
                    _ ("Both axes are %s. Choose two different parameters."), key);
-    else if (is_live && pel_param_info (id)->affects_front_end)
+    else if (course->location == NULL && pel_param_info (id)->affects_front_end)
       g_set_error (error, G_IO_ERROR, G_IO_ERROR_NOT_SUPPORTED,
                    _ ("%s needs the images, which a live rig does not keep. Sweep a recording."),
                    key);
@@ -76,14 +79,14 @@ pel_sweep_check (const PelSweep *sweep, const PelSetup *setup, bool has_truth, b
       continue;
     return false;
   }
-  return check_measure (sweep, sweep->measure, setup->method, has_truth, error);
+  return check_measure (sweep, sweep->measure, course, error);
 }
 
 PelMeasure
-pel_sweep_default_measure (const PelSweep *sweep, const PelSetup *setup, bool has_truth)
+pel_sweep_default_measure (const PelSweep *sweep, const PelCourse *course)
 {
   PelMeasure measure = 0;
-  while (!check_measure (sweep, measure, setup->method, has_truth, NULL))
+  while (!check_measure (sweep, measure, course, NULL))
     measure++;
   return measure;
 }

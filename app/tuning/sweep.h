@@ -31,7 +31,7 @@ typedef enum {
 
 typedef struct {
   const char *key, *column; /* on the command line; in CSV and JSON */
-  const char *label;        /* untranslated */
+  const char *name, *label; /* untranslated */
 } PelMeasureInfo;
 
 const PelMeasureInfo *pel_measure_info (PelMeasure measure);
@@ -51,10 +51,9 @@ typedef struct {
 } PelSweep;
 
 /* Whether these axes and this measure can be used on the course; the error says why not. */
-bool pel_sweep_check (const PelSweep *sweep, const PelSetup *setup, bool has_truth, bool is_live,
-                      GError **error);
+bool pel_sweep_check (const PelSweep *sweep, const PelCourse *course, GError **error);
 /* The first measure that can be used. */
-PelMeasure pel_sweep_default_measure (const PelSweep *sweep, const PelSetup *setup, bool has_truth);
+PelMeasure pel_sweep_default_measure (const PelSweep *sweep, const PelCourse *course);
 /* Fills in each point under `lock`, as soon as it is known. */
 bool pel_sweep_run (PelSweep *sweep, PelCourse *course, PelCrew *crew, PelMonitor *lock,
                     GError **error);

@@ -79,6 +79,9 @@ describe_held_out (const PelTuning *tuning)
 char *
 pel_tuning_describe (const PelTuning *tuning)
 {
+  if (tuning->is_at_rest)
+    return g_strdup (_ ("The rig hardly moved, which hides most noise, so no level was lowered. "
+                        "Tune on a recording with motion."));
   if (tuning->verdict == PEL_TUNED_UNCHANGED)
     return g_strdup (_ ("The given values fit as well as any others, so they are kept."));
   if (tuning->verdict == PEL_TUNED_WITHDRAWN)

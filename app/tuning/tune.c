@@ -112,7 +112,7 @@ pel_tune (PelCourse *course, PelObjective objective, PelCrew *crew, PelTuning *t
   const PelSetup *setup = &course->setup;
   pel_crew_plan (crew, _ ("Tracking corners"), READING_SHARE);
   if (!pel_course_prepare (course, crew, error)
-      || !pel_objective_check (objective, setup->method, course->truth != NULL, error))
+      || !pel_objective_check (objective, setup->method, course->has_truth, error))
     return false;
   *tuning = (PelTuning){ .objective = objective, .correlation = NAN };
   for (size_t i = 0; i < G_N_ELEMENTS (noise_params); i++)

@@ -19,6 +19,7 @@ typedef struct {
   PelObjective objective;
   PelChanges given, tuned; /* the same parameters, in the same order */
   PelTuneVerdict verdict;
+  bool is_at_rest; /* the rig hardly moved, so no level was lowered */
   /* On the part that was not fitted: the log-likelihood per measurement in nats, or the error in
    * metres. NaN for a tuning that does not track there. */
   double held_out_before, held_out_after, held_out_s;

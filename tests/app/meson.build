@@ -1,3 +1,4 @@
 subdir('cli')
 subdir('experiment')
 subdir('session')
+subdir('tuning')

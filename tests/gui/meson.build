@@ -4,7 +4,7 @@ gui_harness = static_library('gui-harness', 'harness.c', 'mock-rig.c',
   dependencies: gui_test_deps,
 )
 
-foreach name : ['connect', 'export', 'foreign-rigs', 'live', 'priors', 'terrain', 'tools', 'topics', 'tuning', 'window', 'workbench', 'no-gl']
+foreach name : ['auto-tune', 'connect', 'export', 'foreign-rigs', 'live', 'priors', 'terrain', 'tools', 'topics', 'tuning', 'window', 'workbench', 'no-gl']
   test('gui-' + name,
     executable('test-' + name, 'test-' + name + '.c',
       c_args: '-DCLI_PATH="@0@"'.format(pelorus_cli.full_path()),

@@ -33,8 +33,8 @@ private_of (gpointer self)
   return pel_tool_window_get_instance_private (self);
 }
 
-static PelSession *
-session_of (gpointer self)
+PelSession *
+pel_tool_window_get_session (gpointer self)
 {
   const PelWindow *owner = private_of (self)->owner;
   return owner != NULL ? owner->session : NULL;
@@ -192,14 +192,15 @@ use_input (GtkWidget *widget, const char *action, GVariant *parameter)
     choose (self, _ ("Choose a Recording"), GTK_FILE_CHOOSER_ACTION_OPEN, NULL);
   else if (g_str_equal (action, "tool.use-folder"))
     choose (self, _ ("Choose a Folder"), GTK_FILE_CHOOSER_ACTION_SELECT_FOLDER, NULL);
-  else if (session_of (self) != NULL)
-    PEL_TOOL_WINDOW_GET_CLASS (self)->begin (self, &(PelFeed){ .session = session_of (self) });
+  else if (pel_tool_window_get_session (self) != NULL)
+    PEL_TOOL_WINDOW_GET_CLASS (self)->begin (
+        self, &(PelFeed){ .session = pel_tool_window_get_session (self) });
 }
 
 void
 pel_tool_window_describe_source (gpointer self, AdwActionRow *row, PelInputs input)
 {
-  PelSession *session = session_of (self);
+  PelSession *session = pel_tool_window_get_session (self);
   const PelSourceInfo *info = session != NULL ? pel_session_get_info (session) : NULL;
   const bool is_usable = info != NULL && (info->inputs & input) != 0;
   gtk_widget_action_set_enabled (self, "tool.use-source", is_usable);
@@ -219,8 +220,8 @@ PelRig *
 pel_tool_window_get_rig (gpointer self)
 {
   const PelWindow *owner = private_of (self)->owner;
-  if (session_of (self) != NULL)
-    return pel_session_get_rig (session_of (self));
+  if (pel_tool_window_get_session (self) != NULL)
+    return pel_session_get_rig (pel_tool_window_get_session (self));
   return owner != NULL && owner->preset_rig != NULL ? pel_rig_copy (owner->preset_rig)
                                                     : g_new0 (PelRig, 1);
 }
@@ -229,7 +230,7 @@ bool
 pel_tool_window_apply_rig (gpointer self, const PelRig *rig)
 {
   g_autoptr (GError) error = NULL;
-  if (session_of (self) == NULL)
+  if (pel_tool_window_get_session (self) == NULL)
     return false;
   if (!pel_window_amend_rig (private_of (self)->owner, rig, &error)) {
     pel_tool_window_show_error (self, _ ("Could not apply the result"), error->message);
@@ -237,6 +238,17 @@ pel_tool_window_apply_rig (gpointer self, const PelRig *rig)
   }
   toast (self, _ ("Applied. Save the rig to keep it."));
   return true;
+}
+
+void
+pel_tool_window_apply_settings (gpointer self, const PelSettings *settings)
+{
+  PelWindow *owner = private_of (self)->owner;
+  if (pel_tool_window_get_session (self) == NULL)
+    return;
+  pel_session_set_settings (owner->session, settings);
+  pel_window_show_tuning (owner);
+  toast (self, _ ("Applied. Save the rig to keep it."));
 }
 
 static bool
@@ -263,7 +275,8 @@ use_result (GtkWidget *widget, const char *action, GVariant *parameter)
 void
 pel_tool_window_set_has_result (gpointer self, bool has_result)
 {
-  gtk_widget_action_set_enabled (self, "tool.apply", has_result && session_of (self) != NULL);
+  gtk_widget_action_set_enabled (self, "tool.apply",
+                                 has_result && pel_tool_window_get_session (self) != NULL);
   gtk_widget_action_set_enabled (self, "tool.save", has_result);
 }
 

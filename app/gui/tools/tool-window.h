@@ -35,6 +35,10 @@ void pel_tool_window_describe_source (gpointer self, AdwActionRow *row, PelInput
 /* Whether there is a result to apply or save. */
 void pel_tool_window_set_has_result (gpointer self, bool has_result);
 
+/* The main window's; NULL if it has none. */
+PelSession *pel_tool_window_get_session (gpointer self);
+/* Tunes the estimator, as one step that the user can undo. */
+void pel_tool_window_apply_settings (gpointer self, const PelSettings *settings);
 /* A copy of the main window's rig; an empty one if it has none. */
 PelRig *pel_tool_window_get_rig (gpointer self);
 /* Gives the rig to the running estimator, or shows why not. */
