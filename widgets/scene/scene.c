@@ -69,6 +69,9 @@ add_history_point (PelScene *scene, const PelHistoryPoint *point)
   const PelState *state = &point->state;
   const Vec3 *truth_m = point->has_truth ? &point->T_world_from_true_body.t_m : NULL;
   const bool is_degraded = state->health == PEL_HEALTH_DEGRADED;
+  /* An earlier segment may have run away, and has another frame in any case. */
+  if (state->has_pose && state->segment != scene->path.segment)
+    scene->path_bounds = scene->landmark_bounds = (PelBounds){ .is_set = false };
   pel_path_add (&scene->path, state, &state->T_world_from_body.t_m,
                 is_degraded ? (PelPen){ PEL_INK_TROUBLE, 1, 4 }
                             : (PelPen){ PEL_INK_ESTIMATE, 1, 2.2 });
