@@ -42,7 +42,7 @@ report_cameras (PelReport *report, const PelRigOrigin *origin)
     json_array_add_string_element (list, *name);
   json_object_set_array_member (report->json, "cameras", list);
   json_object_set_string_member (report->json, "camera", chosen);
-  if (each[1] != NULL)
+  if (each[0] != NULL && each[1] != NULL)
     pel_report_line (report, _ ("Camera"), _ ("%s of %s; choose another as FILE#%s"), chosen, names,
                      each[g_str_equal (each[0], chosen)]);
 }

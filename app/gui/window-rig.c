@@ -58,6 +58,9 @@ pel_window_announce_rig (PelWindow *self, const PelRig *loaded)
 {
   const PelRigOrigin *origin = &loaded->origin;
   g_autofree char *name = g_filename_display_basename (loaded->path);
+  /* A warning about the lens that this one replaces would mislead. */
+  if (loaded->parts & PEL_RIG_LENS)
+    pel_notice_bar_dismiss (self->notice_bar);
   pel_window_show_rig_warnings (self, loaded);
   int next = g_bit_nth_lsf (origin->cameras, origin->camera);
   if (next < 0)

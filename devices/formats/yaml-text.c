@@ -78,8 +78,9 @@ pel_yaml_read_text (const char *path, GError **error)
   size_t length = 0;
   for (char *line; (line = pel_text_reader_next (reader, &failure)) != NULL;) {
     length += strlen (line) + 1;
-    /* OpenCV's directive is not YAML. */
-    if (g_ascii_strncasecmp (line, "%YAML", 5) != 0)
+    /* OpenCV's directive is not YAML, and nor are the comments in its JSON. */
+    if (g_ascii_strncasecmp (line, "%YAML", 5) != 0
+        && !g_str_has_prefix (line + strspn (line, BLANKS), "// "))
       g_string_append (text, g_strchomp (line));
     g_string_append_c (text, '\n');
     if (!pel_yaml_check_size (length, path, error))
