@@ -9,6 +9,10 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#ifndef __has_feature
+#define __has_feature(name) 0 /* NOLINT(bugprone-reserved-identifier): GCC 12 lacks it */
+#endif
+
 #define DATE_NS INT64_C (1403636579000000000)
 #define MEMORY_CAP_BYTES (48 << 20)
 #define HEADER "time,gx,gy,gz,ax,ay,az\n"
@@ -157,7 +161,7 @@ cap_memory (void)
 {
   struct rlimit old;
   g_assert_no_errno (getrlimit (RLIMIT_AS, &old));
-#ifndef __SANITIZE_ADDRESS__
+#if !defined(__SANITIZE_ADDRESS__) && !__has_feature(address_sanitizer)
   g_autofree char *pages = test_read ("/proc/self/statm");
   const rlim_t used = g_ascii_strtoull (pages, NULL, 10) * (rlim_t) sysconf (_SC_PAGESIZE);
   const struct rlimit capped = { MIN (used + MEMORY_CAP_BYTES, old.rlim_max), old.rlim_max };
