@@ -3,6 +3,10 @@
 
 _pelorus() {
   local program=${1//[\"\'\\]/} answer files=()
+  if [[ ${3:-} == *[\<\>] ]]; then # a redirection
+    compopt -o default
+    return
+  fi
   mapfile -t answer < <("${program/#\~/$HOME}" --complete "${COMP_LINE:0:COMP_POINT}" "$2" 2>/dev/null)
   COMPREPLY=("${answer[@]:2}")
 

@@ -131,6 +131,7 @@ COMPLETIONS = {
     r"pelorus-cli run --out my\ flights/r": "",
     r"pelorus-cli run --out my\ flights/o": "ut/",
     "pelorus-cli info demo:drop": "out ",
+    "pelorus-cli params > my": r"\ flights/",
     "pelorus-cli experiment pylon": "-walk ",
     "pelorus-cli calibrate --model eq": "uidistant ",
     "pelorus-cli serve --protocol mav": "link ",
