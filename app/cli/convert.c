@@ -1,5 +1,8 @@
 #include "app/cli/cli.h"
+#include "app/cli/rig-report.h"
+#include "app/session/setup.h"
 #include "devices/formats/error.h"
+#include "devices/formats/rig-layers.h"
 #include "devices/recordings/euroc-writer.h"
 #include "devices/recordings/recorder.h"
 #include "estimator/evaluation/truth-store.h"
@@ -13,12 +16,15 @@
 #define MAX_SKIPS_SHOWN 10
 
 static struct {
+  char **rigs;
   gboolean force;
   int jpeg_quality;
 } options;
 
 /* clang-format off */
 static const GOptionEntry entries[] = {
+  { "rig", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.rigs,
+    N_("Store this rig file or calibration over the source's own; may be repeated"), N_("FILE") },
   { "force", 0, 0, G_OPTION_ARG_NONE, &options.force, N_("Replace OUT if it exists"), NULL },
   { "jpeg", 0, 0, G_OPTION_ARG_INT, &options.jpeg_quality,
     N_("Store images as JPEG of this quality, 1 to 100, instead of without loss"), N_("QUALITY") },
@@ -96,6 +102,20 @@ rig_of (const PelSourceInfo *info)
   if (!info->has_calibration)
     rig->parts &= ~(unsigned) (PEL_RIG_LENS | PEL_RIG_MOUNTING);
   return rig;
+}
+
+static bool
+add_given_rig (PelRig *rig, const PelSourceInfo *info, PelReport *report, GError **error)
+{
+  g_autoptr (PelRig) given = NULL;
+  if (!pel_cli_load_rigs (options.rigs, &given, report, error))
+    return false;
+  if (given == NULL)
+    return true;
+  pel_rig_fit_size (given, info->width_px, info->height_px);
+  pel_rig_lay_over (rig, given);
+  return info->width_px == 0 || !(given->parts & PEL_RIG_LENS)
+         || pel_setup_check_resolution (info, given, error);
 }
 
 /* Adds the truth and the events up to a time, so that they lie among their samples. */
@@ -253,8 +273,10 @@ convert (const char *location, const char *out, PelReport *report, GError **erro
   if (source == NULL)
     return false;
   pel_report_source_warnings (report, &source->info);
-  pel_cli_catch_interrupts ();
   g_autoptr (PelRig) rig = rig_of (&source->info);
+  if (!add_given_rig (rig, &source->info, report, error))
+    return false;
+  pel_cli_catch_interrupts ();
   const Conversion conversion = { .report = report, .source = source };
   return is_mcap (out) ? write_mcap (conversion, rig, out, error)
                        : write_folder (conversion, rig, out, error);

@@ -16,7 +16,9 @@
 struct PelImageDecoder {
   PelImagePool *pool;
   tjhandle jpeg;
-  GByteArray *file, *decoded;
+  GByteArray *file;
+  uint8_t *decoded;
+  size_t decoded_capacity;
   unsigned brightest; /* of all 16-bit pixels so far */
   unsigned shift;     /* from 16-bit pixels to 8 */
 };
@@ -31,7 +33,6 @@ pel_image_decoder_new (void)
     .pool = pel_image_pool_new (),
     .jpeg = tjInitDecompress (),
     .file = g_byte_array_new (),
-    .decoded = g_byte_array_new (),
     .shift = 8,
   };
   return decoder;
@@ -43,7 +44,7 @@ pel_image_decoder_free (PelImageDecoder *decoder)
   pel_image_pool_free (decoder->pool);
   tjDestroy (decoder->jpeg);
   g_byte_array_unref (decoder->file);
-  g_byte_array_unref (decoder->decoded);
+  g_free (decoder->decoded);
   g_free (decoder);
 }
 
@@ -66,6 +67,19 @@ take_image (PelImageDecoder *decoder, int64_t width_px, int64_t height_px, const
                    (long long) width_px, (long long) height_px, PEL_MIN_IMAGE_SIDE,
                    PEL_MAX_IMAGE_SIDE);
   return NULL;
+}
+
+/* A few bytes of header can ask for half a gigabyte. */
+static bool
+reserve (PelImageDecoder *decoder, size_t size, const char *name, GError **error)
+{
+  if (size > decoder->decoded_capacity) {
+    g_free (decoder->decoded);
+    decoder->decoded = g_try_malloc (size);
+    decoder->decoded_capacity = decoder->decoded != NULL ? size : 0;
+  }
+  return size <= decoder->decoded_capacity
+         || pel_format_fail (error, name, 0, _ ("There is not enough memory for the image."));
 }
 
 static PelImage *
@@ -100,11 +114,9 @@ decode_colour_jpeg (PelImageDecoder *decoder, const uint8_t *data, size_t size, 
                     PelImage *image)
 {
   const int width_px = image->width_px, height_px = image->height_px;
-  g_byte_array_set_size (decoder->decoded, tjBufSizeYUV2 (width_px, 1, height_px, subsampling));
-  const uint8_t *grey = decoder->decoded->data;
-  const int status =
-      tjDecompressToYUV2 (decoder->jpeg, data, size, decoder->decoded->data, width_px, 1, height_px,
-                          TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS);
+  const uint8_t *grey = decoder->decoded;
+  const int status = tjDecompressToYUV2 (decoder->jpeg, data, size, decoder->decoded, width_px, 1,
+                                         height_px, TJFLAG_ACCURATEDCT | TJFLAG_LIMITSCANS);
   if (!is_jpeg_sound (decoder->jpeg, status))
     return status;
   const ptrdiff_t stride = tjPlaneWidth (0, width_px, subsampling);
@@ -132,7 +144,12 @@ decode_jpeg (PelImageDecoder *decoder, const uint8_t *data, size_t size, const c
   g_autoptr (PelImage) image = take_image (decoder, width_px, height_px, name, error);
   if (image == NULL)
     return NULL;
-  if (colour_space == TJCS_YCbCr && subsampling >= 0 && subsampling != TJSAMP_GRAY)
+  const bool has_planes =
+      colour_space == TJCS_YCbCr && subsampling >= 0 && subsampling != TJSAMP_GRAY;
+  if (has_planes
+      && !reserve (decoder, tjBufSizeYUV2 (width_px, 1, height_px, subsampling), name, error))
+    return NULL;
+  if (has_planes)
     status = decode_colour_jpeg (decoder, data, size, subsampling, image);
   else
     status = tjDecompress2 (decoder->jpeg, data, size, image->pixels, width_px, (int) image->stride,
@@ -201,8 +218,9 @@ decode_png (PelImageDecoder *decoder, const uint8_t *data, size_t size, const ch
       deep ? (grey ? SPNG_FMT_PNG : SPNG_FMT_RGBA16) : (grey ? SPNG_FMT_G8 : SPNG_FMT_RGB8);
   size_t decoded_size = 0;
   status = spng_decoded_image_size (png, format, &decoded_size);
-  g_byte_array_set_size (decoder->decoded, decoded_size);
-  void *decoded = decoder->decoded->data;
+  if (!reserve (decoder, decoded_size, name, error))
+    return NULL;
+  void *decoded = decoder->decoded;
   if (status == 0)
     status = spng_decode_image (png, decoded, decoded_size, format, 0);
   if (status != 0)

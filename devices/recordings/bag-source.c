@@ -189,7 +189,8 @@ is_first_camera (const PelBag *bag, const PelBagTopic *camera)
   const GPtrArray *topics = pel_bag_topics (bag);
   for (guint i = 0; i < topics->len; i++) {
     const PelBagTopic *other = topics->pdata[i];
-    if (pel_topic_type (other) == pel_topic_type (camera) && strcmp (other->name, camera->name) < 0)
+    if (pel_topic_type (other) == pel_topic_type (camera)
+        && strverscmp (other->name, camera->name) < 0)
       return false;
   }
   return true;

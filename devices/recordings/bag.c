@@ -12,7 +12,8 @@ is_named_after (const char *path, const char *folder)
   g_autofree char *whole = g_canonicalize_filename (folder, NULL);
   g_autofree char *folder_name = g_path_get_basename (whole), *name = g_path_get_basename (path);
   g_autofree char *prefix = g_strconcat (folder_name, "_", NULL);
-  return g_str_has_prefix (name, prefix) && g_ascii_isdigit (name[strlen (prefix)]);
+  return g_str_has_prefix (name, prefix)
+         && g_regex_match_simple ("^(0|[1-9][0-9]*)\\.", name + strlen (prefix), G_REGEX_RAW, 0);
 }
 
 /* Reading a compressed bag with rosbag2 leaves a plain copy beside each file. */
@@ -89,6 +90,13 @@ order_blocks (PelBag *bag)
   }
 }
 
+static int
+compare_topics (const void *a, const void *b)
+{
+  return strverscmp ((*(const PelBagTopic *const *) a)->name,
+                     (*(const PelBagTopic *const *) b)->name);
+}
+
 static void
 free_file (void *file)
 {
@@ -116,6 +124,7 @@ pel_bag_open (const char *location, GCancellable *cancellable, GError **error)
     g_array_append_vals (bag->blocks, file->blocks->data, file->blocks->len);
     g_clear_pointer (&file->blocks, g_array_unref);
   }
+  g_ptr_array_sort (bag->topics, compare_topics);
   order_blocks (bag);
   return g_steal_pointer (&bag);
 }

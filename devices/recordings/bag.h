@@ -42,7 +42,7 @@ void pel_bag_free (PelBag *bag);
 const char *pel_bag_path (const PelBag *bag);
 /* For people: "ROS 1 bag". */
 const char *pel_bag_format (const PelBag *bag);
-/* Of PelBagTopic. */
+/* Of PelBagTopic, by name. */
 const GPtrArray *pel_bag_topics (const PelBag *bag);
 /* The earliest and the latest log time; zero without messages. */
 uint64_t pel_bag_start_ns (const PelBag *bag);

@@ -84,6 +84,13 @@ on_pad_added (GstElement *bin, GstPad *pad, GstElement *consumer)
     gst_pad_link (pad, inlet);
 }
 
+/* Nobody takes other messages off the bus, so they would pile up. */
+static GstBusSyncReply
+keep_errors (GstBus *bus, GstMessage *message, void *data)
+{
+  return message->type == GST_MESSAGE_ERROR ? GST_BUS_PASS : GST_BUS_DROP;
+}
+
 static void
 stop (PelVideo *video)
 {
@@ -100,6 +107,8 @@ start (PelVideo *video, bool decodes, GError **error)
 {
   stop (video);
   video->pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
+  g_autoptr (GstBus) bus = gst_element_get_bus (video->pipeline);
+  gst_bus_set_sync_handler (bus, keep_errors, NULL, NULL);
   GstElement *file, *demuxer, *bin, *consumer;
   const char *const front[] = { "filesrc", video->demuxer, NULL };
   const char *const back[] = { "videoconvert", "appsink", NULL };
@@ -124,7 +133,6 @@ start (PelVideo *video, bool decodes, GError **error)
   return true;
 }
 
-/* This also empties the bus, which would otherwise grow. */
 static bool
 check_bus (const PelVideo *video, GError **error)
 {

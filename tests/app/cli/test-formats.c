@@ -44,7 +44,11 @@ test_convert_to_folder (void)
   cli (0, "info 'vol é' --json");
   g_assert_true (number ("truth_poses") == 0
                  && g_file_test ("vol é/notes.txt", G_FILE_TEST_EXISTS));
-  cli (2, "convert r c --jpeg 80");
+  cli (0, "convert r/cam0/data bare --imu-file r/imu0/data.csv --rig r/cam0/sensor.yaml --rig "
+          "r/imu0/sensor.yaml --rig r/pelorus-rig.yaml");
+  cli (0, "run bare --out c");
+  test_assert_same_results ("a", "c");
+  cli (2, "convert r d --jpeg 80");
   cli (2, "info r --camera-rate fast");
 
   /* A failure leaves nothing behind. */
@@ -185,6 +189,12 @@ test_limits (void)
   assert_refused_under_cap ("images/1.png",
                             "ffd8 ffc0000b08 ea60 ea60 01 011100 ffda0008 01 0100 003f00", 0,
                             "60000×60000*32 to 8192");
+#if !defined(__SANITIZE_ADDRESS__) && !defined(__SANITIZE_THREAD__)
+  assert_refused_under_cap ("images/1.png",
+                            "89504e470d0a1a0a 0000000d 49484452 00002000 00002000 1006000000 "
+                            "223a161a 00000000 49444154 35af061e",
+                            0, "not enough memory");
+#endif
   assert_refused_under_cap ("images/1.png", "ffd8", gib, "larger than 256 MiB");
 }
 

@@ -220,6 +220,8 @@ test_bag (void)
   write_bag ("bag/bag_1.mcap", "/cam1");
   g_assert_null (pel_source_open ("bag/bag_1.mcap", &error));
   test_assert_error (&error, "Several topics could be the camera: /cam0*/cam1");
+  g_autoptr (PelSource) split = pel_source_open ("bag?camera=/cam0", NULL);
+  g_assert_cmpint (split->info.imu_count, ==, 2 * source->info.imu_count);
 }
 
 static PelSource *
