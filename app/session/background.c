@@ -5,6 +5,8 @@
 
 /* How long it estimates before it reports, and looks for a newer order. */
 #define SLICE_US 12000
+/* The first goes on until there is a pose, so that a dragged slider has something to show. */
+#define FIRST_SLICE_US 60000
 #define LIVE_PICTURE_BYTES ((size_t) 64 << 20)
 /* A live tape loses its oldest frame with each new one, so a run begins a little after that. */
 #define HEAD_START_FRAMES 100
@@ -102,9 +104,13 @@ static bool
 estimate_slice (PelSession *session, PelRun *run)
 {
   pel_monitor_unlock (&session->monitor);
-  const int64_t until_us = g_get_monotonic_time () + SLICE_US;
+  const PelTotals *totals = pel_run_totals (run);
+  const bool is_first = totals->frames == 0;
+  const int64_t start_us = g_get_monotonic_time ();
   bool goes_on = true;
-  while (goes_on && g_get_monotonic_time () < until_us)
+  while (goes_on
+         && g_get_monotonic_time () - start_us
+                < (is_first && totals->poses == 0 ? FIRST_SLICE_US : SLICE_US))
     goes_on = pel_run_step (run);
   pel_monitor_lock (&session->monitor);
   return goes_on;

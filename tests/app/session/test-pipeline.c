@@ -172,6 +172,37 @@ test_tails_and_history (void)
   g_assert_cmpint (compared, >, 50);
 }
 
+static void
+test_bounded_tape (void)
+{
+  test_write_recording ("r");
+  g_autoptr (PelSource) source = pel_source_open ("r", NULL);
+  PelSetup setup;
+  g_assert_true (pel_setup_resolve (&setup, &source->info, NULL, &probe_method, NULL));
+  PelHistoryLimits limits = PEL_FULL_HISTORY;
+  limits.tape_bytes = 100000;
+  g_autoptr (PelPipeline) pipeline = pel_pipeline_new (&source->info, &setup, limits);
+  PelTape *tape = pel_pipeline_tape (pipeline);
+  g_autoptr (PelRun) slow = pel_run_new (tape, &setup, 0, NULL);
+  for (PelSample sample; pel_source_read (source, &sample, NULL, NULL) == PEL_READ_SAMPLE;
+       pel_sample_clear (&sample)) {
+    pel_pipeline_add (pipeline, &sample);
+    for (int64_t frame_ns; pel_pipeline_is_ready (pipeline, &frame_ns);)
+      pel_snapshot_unref (pel_pipeline_process (pipeline));
+  }
+  g_assert_false (pel_run_step (slow));
+  g_assert_true (pel_run_is_overtaken (slow));
+
+  const int64_t first = pel_tape_first_frame (tape);
+  g_assert_cmpint (first, >, TEST_FRAMES / 2);
+  g_autoptr (PelRun) late = pel_run_new (tape, &setup, first, NULL);
+  while (pel_run_step (late))
+    g_assert_cmpint (pel_run_last (late).estimate->state.time_ns, ==,
+                     pel_run_last (late).features->time_ns);
+  g_assert_cmpint (pel_run_totals (late)->frames, ==, TEST_FRAMES - first);
+  g_assert_cmpint (pel_run_totals (late)->frames, >, 10);
+}
+
 int
 main (int argc, char **argv)
 {
@@ -182,5 +213,6 @@ main (int argc, char **argv)
   test_add_with_files ("/pipeline/front-end-ignores-the-estimator",
                        test_front_end_ignores_the_estimator);
   test_add_with_files ("/pipeline/tails-and-history", test_tails_and_history);
+  test_add_with_files ("/pipeline/bounded-tape", test_bounded_tape);
   return g_test_run ();
 }
