@@ -176,6 +176,22 @@ process (Worker *worker)
   return worker->session->restart ? NULL : g_steal_pointer (&snapshot);
 }
 
+/* The images could not all be read again, so the run is now shorter than it was. */
+static void
+fall_short (Worker *worker, const PelTotals *totals)
+{
+  PelSession *session = worker->session;
+  guint count = worker->stamps_ns->len;
+  while (count > 0 && (totals->frames == 0 || stamp_at (worker, count - 1) > totals->last_frame_ns))
+    count--;
+  if (count == worker->stamps_ns->len)
+    return;
+  g_array_set_size (worker->stamps_ns, count);
+  worker->next = count;
+  session->ended = false;
+  pel_session_show_frame (session, count > 0 ? totals->last_frame_ns : session->from_ns, NULL);
+}
+
 static void
 catch_up (Worker *worker)
 {
@@ -188,6 +204,8 @@ catch_up (Worker *worker)
     return;
   }
   session->is_catching_up = session->status.rereads_images = false;
+  if (worker->is_exhausted)
+    fall_short (worker, pel_run_totals (run));
   pel_meter_skip (&worker->meter, pel_pipeline_totals (worker->pipeline));
   pel_session_report (session, &session->run, run);
   if (!pel_session_is_ordered (session))

@@ -63,6 +63,15 @@ test_rerun_needs_no_images (void)
   g_assert_cmpint (snapshot->corner_count, >, 10);
   g_assert_cmpint (g_rename ("away", "r/cam0/data"), ==, 0);
   assert_equals_fresh_run (session, "r");
+
+  /* A change to the front end does need them, and says so. */
+  g_assert_cmpint (g_rename ("r/cam0/data", "away"), ==, 0);
+  tune (session, PEL_PARAM_MAX_CORNERS, 30);
+  wait_until (session, status.state == PEL_SESSION_FAILED);
+  test_assert_mentions (status.failure, "cam0/data");
+  g_assert_cmpint (g_rename ("away", "r/cam0/data"), ==, 0);
+  play_to_end (session, PEL_SPEED_UNLIMITED);
+  assert_equals_fresh_run (session, "r");
 }
 
 /* The new offset wants samples that have not been read yet. */
