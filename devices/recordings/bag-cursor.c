@@ -4,7 +4,7 @@
 
 #include <glib/gi18n-lib.h>
 
-#define MAX_CACHED_BYTES (8 << 20)
+#define MAX_CACHED_BYTES (4 << 20)
 #define MAX_BLOCK_MESSAGES (1 << 21)
 
 typedef struct {

@@ -1,6 +1,7 @@
 /* Opens the input as a recording, reads it, seeks, and reads again. The targets differ in their
  * seeds. Some of those have their messages outside any chunk, where no checksum hides a change. */
 #include "devices/recordings/bag-source.h"
+#include "devices/recordings/bag.h"
 #include "devices/recordings/loose-files.h"
 #include "devices/recordings/loose-source.h"
 #include "devices/recordings/video.h"
@@ -44,7 +45,8 @@ LLVMFuzzerTestOneInput (const uint8_t *data, size_t size)
   if (!g_file_set_contents_full (path, (const char *) data, (gssize) size, 0, 0600, NULL))
     g_error ("cannot store the input");
   /* Videos are GStreamer's to parse. */
-  const bool is_log = pel_loose_file_matches (path) && !pel_video_matches (path);
+  const bool is_log =
+      !pel_bag_matches (path) && pel_loose_file_matches (path) && !pel_video_matches (path);
   g_auto (PelOpening) opening = { .location.path = g_strdup (path), .only_describes = true };
   g_autoptr (GError) error = NULL;
   g_autoptr (PelSource) source =
