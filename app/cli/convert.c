@@ -5,6 +5,7 @@
 #include "devices/formats/rig-layers.h"
 #include "devices/recordings/euroc-writer.h"
 #include "devices/recordings/recorder.h"
+#include "estimator/chroma.h"
 #include "estimator/evaluation/truth-store.h"
 
 #include <errno.h>
@@ -14,6 +15,7 @@
 #include <unistd.h>
 
 #define MAX_SKIPS_SHOWN 10
+#define CHROMA_NOISE 4
 
 static struct {
   char **rigs;
@@ -145,6 +147,18 @@ catch_up (Conversion *conversion, int64_t until_ns, GError **error)
   return true;
 }
 
+/* Grey video is often stored with chroma too. */
+static bool
+has_colour (const PelImage *image)
+{
+  const size_t size =
+      image->chroma != NULL ? (size_t) 2 * (image->width_px / 2) * (image->height_px / 2) : 0;
+  for (size_t i = 0; i < size; i++)
+    if (ABS (image->chroma[i] - PEL_CHROMA_NEUTRAL) > CHROMA_NOISE)
+      return true;
+  return false;
+}
+
 static bool
 copy_sample (Conversion *conversion, const PelSample *sample, GError **error)
 {
@@ -154,7 +168,7 @@ copy_sample (Conversion *conversion, const PelSample *sample, GError **error)
   const bool is_frame = sample->kind == PEL_SAMPLE_IMAGE, is_imu = sample->kind == PEL_SAMPLE_IMU;
   conversion->frames += is_frame;
   conversion->imu_samples += is_imu;
-  conversion->has_colour |= is_frame && sample->image->chroma != NULL;
+  conversion->has_colour |= is_frame && !conversion->has_colour && has_colour (sample->image);
   pel_cli_progress ((double) (sample->time_ns - info->start_ns)
                         / (double) (info->end_ns - info->start_ns + 1),
                     "");

@@ -6,6 +6,7 @@
 #include <glib/gi18n-lib.h>
 #include <glib/gstdio.h>
 #include <sqlite3.h>
+#include <unistd.h>
 
 /* A loaded row is its topic's id, its time, and its data with a length. */
 #define ROW_HEAD_SIZE (4 + 8 + 4)
@@ -72,14 +73,15 @@ open_database (PelBagFile *file, GError **error)
   file->handle = database;
   if (result != SQLITE_OK)
     return fail (file, error);
+  sqlite3_db_config (database, SQLITE_DBCONFIG_LOOKASIDE, NULL, 0, 0);
   /* A view could run for ever. A writable schema lets a truncated file open. */
   sqlite3_db_config (database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
   sqlite3_db_config (database, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, NULL);
   sqlite3_db_config (database, SQLITE_DBCONFIG_WRITABLE_SCHEMA, 1, NULL);
   sqlite3_drop_modules (database, NULL);
   sqlite3_limit (database, SQLITE_LIMIT_LENGTH, PEL_BAG_MAX_RECORD_BYTES);
-  return sqlite3_exec (database, "PRAGMA cell_size_check = ON; PRAGMA cache_size = -256", NULL,
-                       NULL, NULL)
+  return sqlite3_exec (database, "PRAGMA cell_size_check = ON; PRAGMA cache_size = -32", NULL, NULL,
+                       NULL)
              == SQLITE_OK
          || fail (file, error);
 }
@@ -125,8 +127,13 @@ list_rows (PelBagFile *file, GCancellable *cancellable, GError **error)
 static bool
 build_index (PelBagFile *file, GCancellable *cancellable, GError **error)
 {
-  return open_database (file, error) && read_topics (file, error)
-         && list_rows (file, cancellable, error);
+  /* A bag may have hundreds of files, so each keeps one descriptor and no pages. */
+  close (g_steal_fd (&file->fd));
+  if (!open_database (file, error) || !read_topics (file, error)
+      || !list_rows (file, cancellable, error))
+    return false;
+  sqlite3_db_release_memory (file->handle);
+  return true;
 }
 
 static uint8_t *
@@ -164,6 +171,7 @@ load_block (const PelBagBlock *block, uint64_t channel_bits, GError **error)
       memcpy (at, data.data, data.size);
     size += ROW_HEAD_SIZE + data.size;
   }
+  sqlite3_db_release_memory (file->handle);
   /* The end of a file that is cut has been warned of. */
   if (result == SQLITE_DONE || (file->is_cut && result == SQLITE_CORRUPT && size > 0))
     return g_bytes_new_take (g_steal_pointer (&records), size);
