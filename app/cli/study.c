@@ -58,6 +58,14 @@ pel_study_clear (PelStudy *study)
   g_clear_pointer (&study->rig, pel_rig_free);
 }
 
+void
+pel_study_report_skips (const PelStudy *study, PelReport *report)
+{
+  if (study->course->skipped > 0)
+    pel_report_warning (report, _ ("Bad samples skipped: %lld. “pelorus-cli run” names them."),
+                        (long long) study->course->skipped);
+}
+
 bool
 pel_study_check_writable (const char *path, GError **error)
 {

@@ -25,6 +25,8 @@ typedef struct {
 bool pel_study_open (PelStudy *study, const char *location, const PelStudyOptions *options,
                      PelReport *report, GError **error);
 void pel_study_clear (PelStudy *study);
+/* After the work. */
+void pel_study_report_skips (const PelStudy *study, PelReport *report);
 /* Finds out before the work whether its result can be written. */
 bool pel_study_check_writable (const char *path, GError **error);
 /* Adds a member that is null unless the value is finite. */

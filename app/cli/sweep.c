@@ -157,6 +157,7 @@ sweep_source (const char *location, PelReport *report, GError **error)
   for (char **out = outs; out != NULL && *out != NULL; out++)
     if (!pel_sweep_save (sweep, *out, error))
       return false;
+  pel_study_report_skips (&study, report);
   report_json (sweep, report);
   report_text (sweep, report);
   return true;

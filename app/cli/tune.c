@@ -119,6 +119,7 @@ tune_source (const char *location, PelReport *report, GError **error)
       || !pel_tune (study.course, objective, &study.crew, &tuning, error)
       || (out != NULL && !save_rig (&study, &tuning, error)))
     return false;
+  pel_study_report_skips (&study, report);
   report_json (&study, &tuning, report);
   report_text (&study, &tuning, report);
   return true;

@@ -150,6 +150,7 @@ pel_course_read (PelCourse *course, PelCrew *crew, GError **error)
       g_propagate_error (error, g_steal_pointer (&cause));
       return false;
     }
+    course->skipped += feed == PEL_FEED_SKIPPED;
     if (feed == PEL_FEED_FRAME) {
       pel_snapshot_unref (pel_pipeline_process (pipeline));
       crew->work_done++;
@@ -187,6 +188,13 @@ pel_course_prepare (PelCourse *course, PelCrew *crew, GError **error)
 {
   if (course->tape == NULL && course->location != NULL && !read_with_progress (course, crew, error))
     return false;
+  g_autofree char *lack = NULL;
+  if (course->tape != NULL
+      && pel_setup_lack (&course->setup, pel_tape_info (course->tape)->inputs, 0, 0, &lack)
+             != PEL_LACK_NOTHING) {
+    g_set_error_literal (error, G_IO_ERROR, G_IO_ERROR_FAILED, lack);
+    return false;
+  }
   if (pel_course_frames (course) >= MIN_FRAMES)
     return true;
   g_set_error (error, G_IO_ERROR, G_IO_ERROR_FAILED,

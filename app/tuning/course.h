@@ -18,6 +18,7 @@ typedef struct {
   PelTape *tape;
   int64_t first_frame, end_frame;
   double length_s;
+  int64_t skipped; /* bad samples that reading passed over */
   const PelTruth *truth;
   PelTruth *live_truth;
 } PelCourse;

@@ -31,6 +31,7 @@ typedef struct {
   PelReference *reference;
   PelChanges point;  /* with the corner noise that is new in each frame */
   PelChanges centre; /* of the prior */
+  PelImuNoise sampled;
   double correlation;
 } Fit;
 
@@ -84,13 +85,27 @@ find_step (const Fit *fit, int i, const PelReplay *here, const PelReplay *raised
   return step;
 }
 
+/* The value of a white noise's parameter that the IMU's samples show; 0 for any other. */
 static double
-clamp_white (PelParamId id, double value)
+sampled_level (const Fit *fit, PelParamId id)
 {
+  const double factor = pel_settings_get (&fit->course->setup.settings, PEL_PARAM_NOISE_INFLATION);
+  if (id == PEL_PARAM_GYRO_NOISE)
+    return fit->sampled.gyro_radps_rthz / factor;
+  return id == PEL_PARAM_ACCEL_NOISE ? fit->sampled.accel_mps2_rthz / factor : 0;
+}
+
+static double
+keep_in_bounds (const Fit *fit, int i, double value)
+{
+  const PelParamId id = fit->point.ids[i];
   /* The part of the corner noise that is new in each frame may lie below the slider's range. */
-  return id == PEL_PARAM_PIXEL_NOISE
-             ? CLAMP (value, pel_param_info (id)->minimum / 5, pel_param_info (id)->maximum)
-             : pel_fit_clamp (id, value);
+  if (id == PEL_PARAM_PIXEL_NOISE)
+    return CLAMP (value, pel_param_info (id)->minimum / 5, pel_param_info (id)->maximum);
+  /* Beneath what the filter adds for vibration anyway, the fit would drift down without end. */
+  const double added = pel_settings_get (&fit->course->setup.settings, PEL_PARAM_VIBRATION)
+                       * sampled_level (fit, id);
+  return pel_fit_clamp (id, fmax (value, fmin (added, fit->centre.values[i])));
 }
 
 /* Moves the point, and returns whether it has settled. `replays` are the point and its probes. */
@@ -102,7 +117,7 @@ take_step (Fit *fit, const PelReplay *replays)
     double nats;
     const double from = fit->point.values[i];
     const double step = find_step (fit, i, &replays[0], &replays[i + 1], &nats);
-    fit->point.values[i] = clamp_white (fit->point.ids[i], from * exp (step));
+    fit->point.values[i] = keep_in_bounds (fit, i, from * exp (step));
     has_settled =
         has_settled
         && (fabs (log (fit->point.values[i] / from)) < SETTLED_STEP || nats < NEGLIGIBLE_NATS);
@@ -166,13 +181,13 @@ renew_reference (Fit *fit, PelChanges *recorded_with, GError **error)
   pel_fit_plan (fit->crew, _ ("Choosing the measurements"), 0.04);
   const bool is_done = pel_crew_run (fit->crew, 1, (double) pel_course_frames (fit->course),
                                      renew_task, &renewal, error);
-  g_autoptr (PelReference) other = renewal.reference;
   if (is_done
-      && (double) pel_reference_figures (other)->sound_frames
+      && (double) pel_reference_figures (renewal.reference)->sound_frames
              >= SOUND_SHARE * (double) pel_reference_figures (fit->reference)->sound_frames) {
-    other = fit->reference;
-    fit->reference = renewal.reference;
+    pel_reference_free (fit->reference);
+    fit->reference = g_steal_pointer (&renewal.reference);
   }
+  g_clear_pointer (&renewal.reference, pel_reference_free);
   *recorded_with = renewal.changes;
   return is_done;
 }
@@ -196,18 +211,12 @@ whiten (const Fit *fit, const PelChanges *changes)
 
 /* What is known of a level from elsewhere, the more trusted last. Returns how many. */
 static int
-list_known (const Fit *fit, int i, const PelImuNoise *sampled, double known[2])
+list_known (const Fit *fit, int i, double known[2])
 {
-  const PelParamId id = fit->point.ids[i];
-  const double density = id == PEL_PARAM_GYRO_NOISE    ? sampled->gyro_radps_rthz
-                         : id == PEL_PARAM_ACCEL_NOISE ? sampled->accel_mps2_rthz
-                                                       : 0;
-  const double factor = pel_settings_get (&fit->course->setup.settings, PEL_PARAM_NOISE_INFLATION);
-  const double given = fit->tuning->given.values[i];
-  const bool is_news = density > 0 && fabs (log (density / factor / given)) > SAME_LEVEL;
-  known[0] = given;
-  known[1] = pel_fit_round (id, density / factor);
-  return is_news ? 2 : 1;
+  const double sampled = sampled_level (fit, fit->point.ids[i]);
+  known[0] = fit->tuning->given.values[i];
+  known[1] = pel_fit_round (fit->point.ids[i], sampled);
+  return sampled > 0 && fabs (log (sampled / known[0])) > SAME_LEVEL ? 2 : 1;
 }
 
 /* The innovations leave a level uncertain by tens of per cent or more. Where they cannot tell the
@@ -216,7 +225,6 @@ static bool
 choose_values (Fit *fit, GError **error)
 {
   PelTuning *tuning = fit->tuning;
-  const PelImuNoise sampled = pel_course_measure_imu (fit->course);
   tuning->tuned = deployed (fit);
   PelReplay replays[2 * PEL_MAX_CHANGES + 1] = { { .changes = whiten (fit, &tuning->tuned) } };
   struct {
@@ -226,7 +234,7 @@ choose_values (Fit *fit, GError **error)
   int count = 1;
   for (int i = 0; i < tuning->tuned.count; i++) {
     double known[2];
-    for (int k = 0, known_count = list_known (fit, i, &sampled, known); k < known_count; k++) {
+    for (int k = 0, known_count = list_known (fit, i, known); k < known_count; k++) {
       PelChanges changes = tuning->tuned;
       rivals[count].index = i;
       rivals[count].value = changes.values[i] = known[k];
@@ -303,6 +311,7 @@ pel_fit_likelihood (const PelCourse *course, PelCrew *crew, PelTuning *tuning, G
               .correlation = NAN };
   if (fit.reference == NULL)
     return false;
+  fit.sampled = pel_course_measure_imu (course);
   fit.point = pel_fit_begin_at (tuning, &start);
   fit.centre = pel_fit_begin_at (tuning, &tuning->given);
   PelLap laps[2];

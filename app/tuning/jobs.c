@@ -43,7 +43,7 @@ static bool
 work (PelJob *job, GError **error)
 {
   Job *self = (Job *) job;
-  PelCrew crew = { .is_nice = true, .observe = observe, .data = self };
+  PelCrew crew = { .is_nice = self->course->location == NULL, .observe = observe, .data = self };
   if (self->sweep != NULL)
     return pel_sweep_run (self->sweep, self->course, &crew, &job->monitor, error);
   return pel_tune (self->course, self->objective, &crew, &self->tuning, error);

@@ -1,4 +1,4 @@
-/* Auto-tune and sweeps as jobs, on threads that give way to a running estimate. */
+/* Auto-tune and sweeps as jobs. On a live rig their threads give way to the running estimate. */
 #pragma once
 
 #include "app/session/jobs/job.h"

@@ -9,6 +9,7 @@
 #define MARGIN_RIGHT 28.0
 #define KEY_WIDTH 84.0
 #define MARKER_RADIUS 4.5
+#define TICKS 7
 #define LABEL_ROOM 62.0
 /* Values that span more than this factor get a logarithmic scale. */
 #define LOG_SPAN 8.0
@@ -123,17 +124,6 @@ paint_upright (const Figure *figure, const char *text)
   cairo_restore (figure->cr);
 }
 
-static void
-paint_number (const Figure *figure, double value, double x, double y, double align)
-{
-  /* Enough digits to tell the scale's closest labels apart. */
-  const double top = unwarp (figure, 1), step = top - unwarp (figure, 0.75);
-  const int digits = (int) CLAMP (ceil (log10 (fabs (top) / step)) + 1, 3, 6);
-  char text[32];
-  g_snprintf (text, sizeof text, "%.*g", digits, value);
-  paint_text (figure->cr, text, x, y, align);
-}
-
 char *
 pel_sweep_axis_label (PelParamId id)
 {
@@ -160,6 +150,43 @@ static double
 height_y (const Figure *figure, double share)
 {
   return figure->top + (1 - share) * figure->height;
+}
+
+/* A round number near this share of the scale. */
+static double
+round_near (const Figure *figure, double share)
+{
+  const bool is_even = !figure->is_log && isnan (figure->ceiling);
+  const double value = unwarp (figure, share);
+  const double reach = (unwarp (figure, share + 1.0 / TICKS) - value) * (is_even ? 1 : 0.5);
+  const double decade = pow (10, floor (log10 (reach)));
+  const double unit = decade
+                      * (reach <= 2 * decade   ? 2
+                         : reach <= 5 * decade ? 5
+                                               : 10)
+                      / (is_even ? 1 : 2);
+  return unit * round (value / unit) + 0.0;
+}
+
+/* Labels the measure's scale, and for a curve draws the grid. */
+static void
+draw_scale (const Figure *figure, double x, double align)
+{
+  double last_y = INFINITY;
+  for (int i = 0; i <= TICKS; i++) {
+    const double value = round_near (figure, (double) i / TICKS), share = share_of (figure, value);
+    const double y = round (height_y (figure, share));
+    if (!(share >= 0 && share <= 1 && last_y - y > 1.5 * FONT_SIZE))
+      continue;
+    last_y = y;
+    char text[32];
+    g_snprintf (text, sizeof text, "%.6g", value);
+    set_ink (figure, 0.7);
+    paint_text (figure->cr, text, x, y, align);
+    set_ink (figure, figure->rows > 1 ? 0 : 0.12);
+    cairo_rectangle (figure->cr, figure->left, y, figure->width, 1);
+    cairo_fill (figure->cr);
+  }
 }
 
 static void
@@ -228,14 +255,8 @@ static void
 draw_curve (const Figure *figure, int best)
 {
   cairo_t *cr = figure->cr;
-  for (int i = 0; i <= 4; i++) {
-    const double y = round (height_y (figure, i / 4.0));
-    set_ink (figure, 0.12);
-    cairo_rectangle (cr, figure->left, y, figure->width, 1);
-    cairo_fill (cr);
-    set_ink (figure, 0.7);
-    paint_number (figure, unwarp (figure, i / 4.0), figure->left - 8, y, 1);
-  }
+  const double worst_share = figure->sweep->measure == PEL_MEASURE_ERROR ? 0.98 : 0.02;
+  draw_scale (figure, figure->left - 8, 1);
   const Colour blue =
       figure->look->is_dark ? (Colour){ 0.34, 0.71, 0.91 } : (Colour){ 0, 0.45, 0.7 };
   cairo_set_source_rgb (cr, blue.r, blue.g, blue.b);
@@ -250,7 +271,7 @@ draw_curve (const Figure *figure, int best)
     const double value = value_at (figure, i);
     if (figure->sweep->points[i].is_done)
       draw_marker (figure, i, best, column_x (figure, i),
-                   height_y (figure, isnan (value) ? 0.03 : share_of (figure, value)));
+                   height_y (figure, isnan (value) ? worst_share : share_of (figure, value)));
   }
 }
 
@@ -306,9 +327,7 @@ draw_heat_map (const Figure *figure, int best)
     cairo_rectangle (cr, x, figure->top + y, 14, 3);
     cairo_fill (cr);
   }
-  set_ink (figure, 0.7);
-  for (int i = 0; i <= 4; i++)
-    paint_number (figure, unwarp (figure, i / 4.0), x + 20, height_y (figure, i / 4.0), 0);
+  draw_scale (figure, x + 20, 0);
 }
 
 static void

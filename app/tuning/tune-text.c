@@ -3,6 +3,8 @@
 
 #include <glib/gi18n-lib.h>
 
+#define NOTABLY_MORE 1.1
+
 static char *
 number_text (double value, int digits)
 {
@@ -48,7 +50,7 @@ const char *
 pel_tuning_headline (const PelTuning *tuning)
 {
   static const char *const headlines[] = {
-    [PEL_TUNED_GAIN] = N_ ("Better on the held-out part"),
+    [PEL_TUNED_GAIN] = N_ ("Fits the held-out part better"),
     [PEL_TUNED_NO_GAIN] = N_ ("No gain on the held-out part"),
     [PEL_TUNED_UNCHANGED] = N_ ("Nothing to gain"),
     [PEL_TUNED_WITHDRAWN] = N_ ("No gain"),
@@ -88,9 +90,12 @@ pel_tuning_describe (const PelTuning *tuning)
     return g_strdup (_ ("The values that fit best track worse than the given ones, so those are "
                         "kept. Something other than noise may be wrong: run the rig check."));
   g_autofree char *figures = describe_held_out (tuning);
-  return g_strjoin (" ", figures,
-                    tuning->verdict == PEL_TUNED_NO_GAIN
-                        ? _ ("The given values may serve as well; a longer recording would tell.")
-                        : NULL,
-                    NULL);
+  if (tuning->verdict == PEL_TUNED_NO_GAIN)
+    return g_strconcat (figures, " ",
+                        _ ("The given values may serve as well; a longer recording would tell."),
+                        NULL);
+  if (tuning->after.ate_rmse_m > NOTABLY_MORE * tuning->before.ate_rmse_m)
+    return g_strconcat (figures, " ", _ ("Yet over all frames the trajectory error is larger."),
+                        NULL);
+  return g_steal_pointer (&figures);
 }

@@ -19,7 +19,7 @@ struct _PelSweepWindow {
   PelCourse *course; /* as it was at the opening; only for what can be offered */
   PelJob *job;
   PelSweep *sweep;
-  int selected;
+  int selected, applied; /* points; -1 for none */
 };
 
 G_DEFINE_FINAL_TYPE (PelSweepWindow, pel_sweep_window, PEL_TYPE_TOOL_WINDOW)
@@ -73,7 +73,8 @@ select_point (PelSweepWindow *self, int point)
   self->selected = point;
   g_autofree char *text = point >= 0 ? describe_point (self->sweep, point)
                                      : g_strdup (_ ("Click a point to apply its values"));
-  pel_label_printf (self->caption, "%s", text);
+  pel_label_printf (self->caption, point >= 0 && point == self->applied ? _ ("Applied: %s") : "%s",
+                    text);
   gtk_widget_queue_draw (self->canvas);
 }
 
@@ -85,6 +86,8 @@ apply_selected (PelSweepWindow *self)
   for (int i = 0; i < changes.count; i++)
     pel_settings_set (&rig->settings, changes.ids[i], changes.values[i]);
   pel_tool_window_apply_settings (self, &rig->settings);
+  self->applied = self->selected;
+  select_point (self, self->selected);
 }
 
 static int
@@ -100,7 +103,7 @@ on_pressed (PelSweepWindow *self, int presses, double x, double y)
   gtk_widget_grab_focus (self->canvas);
   if (point_at (self, x, y) < 0)
     return;
-  select_point (self, point_at (self, x, y));
+  self->selected = point_at (self, x, y);
   apply_selected (self);
 }
 
@@ -207,7 +210,7 @@ start_sweep (GtkWidget *widget, const char *action, GVariant *parameter)
   stop (PEL_TOOL_WINDOW (self));
   pel_tool_window_clear_error (self);
   self->job = pel_sweep_job_new (g_steal_pointer (&course), sweep, on_job_changed, self);
-  self->selected = -1;
+  self->selected = self->applied = -1;
   gtk_stack_set_visible_child_name (self->figure_stack, "figure");
   show_running (self, true);
   on_job_changed (self);
@@ -295,7 +298,7 @@ pel_sweep_window_init (PelSweepWindow *self)
 {
   gtk_widget_init_template (GTK_WIDGET (self));
   self->sweep = g_new0 (PelSweep, 1);
-  self->selected = -1;
+  self->selected = self->applied = -1;
   gtk_drawing_area_set_draw_func (GTK_DRAWING_AREA (self->canvas), draw, self, NULL);
   pel_theme_follow (self->canvas);
 }

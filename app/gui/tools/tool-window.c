@@ -248,7 +248,6 @@ pel_tool_window_apply_settings (gpointer self, const PelSettings *settings)
     return;
   pel_session_set_settings (owner->session, settings);
   pel_window_show_tuning (owner);
-  toast (self, _ ("Applied. Save the rig to keep it."));
 }
 
 static bool
@@ -360,6 +359,8 @@ pel_tool_window_unrealize (GtkWidget *widget)
   PelToolWindowPrivate *priv = private_of (widget);
   PEL_TOOL_WINDOW_GET_CLASS (widget)->stop (PEL_TOOL_WINDOW (widget));
   g_clear_weak_pointer (&priv->owner);
+  /* A file being saved may keep this window alive for longer than its parent. */
+  gtk_window_set_transient_for (GTK_WINDOW (widget), NULL);
   g_clear_object (&priv->chooser);
   g_clear_pointer (&priv->saving, saving_free);
   GTK_WIDGET_CLASS (pel_tool_window_parent_class)->unrealize (widget);
