@@ -3,7 +3,7 @@
 #include <glib/gi18n-lib.h>
 
 #define FONT_SIZE 13.0
-#define MARGIN_LEFT 96.0
+#define MARGIN_LEFT 112.0
 #define MARGIN_TOP 44.0
 #define MARGIN_BOTTOM 60.0
 #define MARGIN_RIGHT 28.0
