@@ -41,7 +41,7 @@ choose_advice (const PelSessionStatus *status, const PelState *state)
 {
   if (status->state != PEL_SESSION_ENDED)
     return pel_cause_text (state->cause);
-  return status->poses > 0 ? _ ("End of the recording. Play runs it again with the present tuning.")
+  return status->poses > 0 ? _ ("End of the recording. Change a value to estimate it again.")
                            : _ ("The recording ended before the estimator could start.");
 }
 

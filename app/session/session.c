@@ -202,13 +202,14 @@ pel_session_play (PelSession *session)
   PEL_LOCKED (&session->monitor);
   session->playing = true;
   session->steps = 0;
-  if (session->source != NULL && session->failed)
+  if (session->source == NULL)
+    return;
+  const int64_t first_ns = session->looping ? pel_session_loop (session).from_ns : INT64_MIN;
+  if (session->failed)
     pel_session_restart (session, session->source->info.start_ns);
   else if (session->ended)
-    pel_session_go_to (
-        session,
-        MAX (session->looping ? pel_session_loop (session).from_ns : INT64_MIN, session->from_ns));
-  else if (session->source != NULL)
+    pel_session_go_to (session, MAX (first_ns, session->from_ns));
+  else
     pel_session_enter_loop (session);
   pel_session_changed (session);
 }
