@@ -88,7 +88,10 @@ on_pad_added (GstElement *bin, GstPad *pad, GstElement *consumer)
 static GstBusSyncReply
 keep_errors (GstBus *bus, GstMessage *message, void *data)
 {
-  return message->type == GST_MESSAGE_ERROR ? GST_BUS_PASS : GST_BUS_DROP;
+  if (message->type == GST_MESSAGE_ERROR)
+    return GST_BUS_PASS;
+  gst_message_unref (message);
+  return GST_BUS_DROP;
 }
 
 static void
