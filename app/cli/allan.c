@@ -1,5 +1,7 @@
 #include "estimator/diagnosis/allan.h"
 #include "app/cli/reading.h"
+#include "app/experiment/chart.h"
+#include "devices/formats/atomic-file.h"
 #include "devices/formats/error.h"
 
 #include <glib/gi18n-lib.h>
@@ -7,12 +9,14 @@
 #define LIVE_DURATION_S 7200
 
 static PelReadingOptions options;
-static char *out;
+static char *out, *plot;
 
 static const GOptionEntry entries[] = {
   PEL_READING_ENTRIES (options),
   { "out", 0, 0, G_OPTION_ARG_FILENAME, &out, N_ ("Write the rig file with the measured noise"),
     N_ ("RIG") },
+  { "plot", 0, 0, G_OPTION_ARG_FILENAME, &plot, N_ ("Draw the curves in this .svg file"),
+    N_ ("FILE") },
   G_OPTION_ENTRY_NULL,
 };
 
@@ -58,11 +62,72 @@ report_curve (const PelAllanResult *result, bool is_gyro, PelReport *report)
   json_object_set_array_member (report->json, is_gyro ? "gyro_curve" : "accel_curve", points);
 }
 
+static void
+clear_series (void *data)
+{
+  const PelChartSeries *series = data;
+  g_free (series->label);
+  g_array_unref (series->points);
+}
+
+static void
+add_series (GArray *all, const PelAllanResult *result, bool is_gyro, int axis)
+{
+  const PelAllanCurve *curve = is_gyro ? &result->gyro : &result->accel;
+  const PelChartSeries series = {
+    .label = g_strdup_printf (is_gyro ? _ ("Gyro %c (rad/s)") : _ ("Accelerometer %c (m/s²)"),
+                              "xyz"[axis]),
+    .colour = axis,
+    .dash = !is_gyro,
+    .points = g_array_new (false, false, sizeof (PelChartPoint)),
+  };
+  for (int i = 0; i < result->point_count; i++) {
+    const PelChartPoint point = { result->tau_s[i], curve->deviation[i][axis], NAN, NAN };
+    g_array_append_val (series.points, point);
+  }
+  g_array_append_val (all, series);
+}
+
+static bool
+write_plot (const PelAllanResult *result, const char *source_name, GError **error)
+{
+  g_autoptr (GArray) series = g_array_new (false, false, sizeof (PelChartSeries));
+  g_array_set_clear_func (series, clear_series);
+  for (int i = 0; i < 6; i++)
+    add_series (series, result, i < 3, i % 3);
+  g_autofree char *subtitle = g_utf8_make_valid (source_name, -1);
+  const PelChart chart = { .title = _ ("Allan deviation"),
+                           .subtitle = subtitle,
+                           .x_label = _ ("Averaging time (s)"),
+                           .y_label = _ ("Deviation (rad/s or m/s²)"),
+                           .is_log = true,
+                           .has_log_x = true,
+                           .series = series };
+  g_autoptr (GString) svg = g_string_new (NULL);
+  pel_chart_draw (&chart, svg);
+  g_autoptr (PelAtomicFile) file = pel_atomic_file_open (plot, error);
+  return file != NULL && pel_atomic_file_write (file, svg, error)
+         && pel_atomic_file_commit (file, error);
+}
+
+/* Before the reading, which can take hours. */
+static bool
+check_plot_name (GError **error)
+{
+  g_autofree char *lower = plot != NULL ? g_ascii_strdown (plot, -1) : NULL;
+  if (lower == NULL || g_str_has_suffix (lower, ".svg"))
+    return true;
+  g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
+               _ ("--plot needs a name that ends in .svg, not “%s”."), plot);
+  return false;
+}
+
 static bool
 measure_source (const char *location, PelReport *report, GError **error)
 {
   g_auto (PelReading) reading = { 0 };
-  if (!pel_reading_open (&reading, location, &options, INFINITY, LIVE_DURATION_S, error))
+  if (!check_plot_name (error)
+      || !pel_reading_open (&reading, location, &options, INFINITY, LIVE_DURATION_S, error))
     return false;
   g_autoptr (PelAllan) allan = pel_allan_new ();
   Collector collector = { allan, &reading.rig->settings };
@@ -81,11 +146,16 @@ measure_source (const char *location, PelReport *report, GError **error)
   report_curve (&result, false, report);
   if (caveat != NULL)
     pel_report_warning (report, "%s", caveat);
-  if (out == NULL)
+  if (out != NULL) {
+    pel_allan_apply (&result, &reading.rig->settings);
+    pel_report_line (report, _ ("Written"), "%s", out);
+    if (!pel_reading_save_rig (&reading, &reading.rig->settings, out, error))
+      return false;
+  }
+  if (plot == NULL)
     return true;
-  pel_allan_apply (&result, &reading.rig->settings);
-  pel_report_line (report, _ ("Written"), "%s", out);
-  return pel_reading_save_rig (&reading, &reading.rig->settings, out, error);
+  pel_report_line (report, _ ("Plot"), "%s", plot);
+  return write_plot (&result, reading.source->info.name, error);
 }
 
 const PelCommand pel_command_allan = {

@@ -15,7 +15,7 @@
 
 static PelReadingOptions reading_options;
 static struct {
-  char *target, *model, *out, *exports[PEL_EXPORT_COUNT];
+  char *target, *model, *out, *exports[PEL_EXPORT_COUNT], **dropped;
 } options;
 
 /* clang-format off */
@@ -24,6 +24,8 @@ static const GOptionEntry entries[] = {
     N_("chessboard:9x6:0.025, aprilgrid:6x6:0.088:0.3, rectangle:0.711x0.559, or a target file"), N_("SPEC") },
   { "model", 0, 0, G_OPTION_ARG_FILENAME, &options.model,
     N_("pinhole, radtan or equidistant; by default whichever suits"), N_("NAME") },
+  { "drop", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options.dropped,
+    N_("Fit without this view, named as in the table of views; may be repeated"), N_("NAME") },
   { "out", 0, 0, G_OPTION_ARG_FILENAME, &options.out, N_("Write a rig file with the lens"), N_("FILE") },
   { "kalibr", 0, 0, G_OPTION_ARG_FILENAME, &options.exports[PEL_EXPORT_KALIBR], N_("Write a Kalibr camchain"), N_("FILE") },
   { "ros", 0, 0, G_OPTION_ARG_FILENAME, &options.exports[PEL_EXPORT_ROS], N_("Write a ROS camera_info"), N_("FILE") },
@@ -139,6 +141,23 @@ collect (Job *job, const char *location, GError **error)
   if (job->reading.rig == NULL)
     job->reading.rig = g_new0 (PelRig, 1);
   return read_photographs (job, paths, error);
+}
+
+static bool
+drop_views (Job *job, GError **error)
+{
+  for (char **name = options.dropped; name != NULL && *name != NULL; name++) {
+    guint index;
+    if (!g_ptr_array_find_with_equal_func (job->names, *name, g_str_equal, &index)) {
+      g_set_error (error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
+                   _ ("There is no view “%s” to drop. Run without --drop to list the views."),
+                   *name);
+      return false;
+    }
+    pel_capture_remove (job->capture, index);
+    g_ptr_array_remove_index (job->names, index);
+  }
+  return true;
 }
 
 /* Says why so few views were kept, by the commonest reason. */
@@ -279,7 +298,8 @@ calibrate (const char *location, PelReport *report, GError **error)
 {
   g_auto (Job) job = { .report = report };
   PelLensFitOptions fit_options = { 0 };
-  if (!parse_options (&job, &fit_options, error) || !collect (&job, location, error))
+  if (!parse_options (&job, &fit_options, error) || !collect (&job, location, error)
+      || !drop_views (&job, error))
     return false;
   const GPtrArray *views = pel_capture_views (job.capture);
   const PelCamera *known = &job.reading.rig->settings.calibration.camera;

@@ -1,6 +1,7 @@
 #include "app/cli/reading.h"
 
 #include "app/cli/watch.h"
+#include "app/session/jobs/diagnosis.h"
 #include "devices/formats/error.h"
 #include "devices/formats/rig-layers.h"
 #include "devices/live/live.h"
@@ -27,18 +28,10 @@ pel_reading_open (PelReading *reading, const char *location, const PelReadingOpt
     reading->duration_s = info->is_live ? live_duration_s : default_duration_s;
 
   g_autofree PelSettings *settings = g_new0 (PelSettings, 1);
-  settings->calibration = info->calibration;
-  if (!info->has_calibration)
-    settings->calibration = (PelCalibration){ .T_body_from_cam = pel_pose_identity (),
-                                              .imu_noise = PEL_IMU_NOISE_TYPICAL };
-  if (info->rig != NULL)
-    pel_rig_overlay (info->rig, settings);
-  if (given != NULL) {
-    pel_rig_fit_size (given, info->width_px, info->height_px);
-    pel_rig_overlay (given, settings);
-    for (char **warning = given->warnings; warning != NULL && *warning != NULL; warning++)
-      pel_source_info_warn (&reading->source->info, "%s", *warning);
-  }
+  pel_source_layer_settings (info, given, settings);
+  for (char **warning = given != NULL ? given->warnings : NULL; warning != NULL && *warning != NULL;
+       warning++)
+    pel_source_info_warn (&reading->source->info, "%s", *warning);
   const PelRig *base = given != NULL && !info->is_live ? given : info->rig;
   reading->rig = base != NULL ? pel_rig_copy (base) : pel_rig_new (settings, NULL);
   reading->rig->settings = *settings;

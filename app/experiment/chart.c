@@ -105,7 +105,7 @@ static void
 fit_axes (Drawing *drawing)
 {
   const PelChart *chart = drawing->chart;
-  drawing->x = (Axis){ INFINITY, -INFINITY, 0, false };
+  drawing->x = (Axis){ INFINITY, -INFINITY, 0, chart->has_log_x };
   drawing->y = (Axis){ INFINITY, -INFINITY, 0, chart->is_log };
   for (guint i = 0; i < chart->series->len; i++) {
     const PelChartSeries *series = series_at (chart, i);

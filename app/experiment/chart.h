@@ -17,7 +17,7 @@ typedef struct {
 
 typedef struct {
   const char *title, *subtitle, *x_label, *y_label;
-  bool is_log, has_boxes, has_markers;
+  bool is_log, has_log_x, has_boxes, has_markers;
   GArray *series; /* of PelChartSeries */
 } PelChart;
 

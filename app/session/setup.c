@@ -98,7 +98,8 @@ static char *
 describe_misfit (const PelCamera *camera, int width_px, int height_px)
 {
   return g_strdup_printf (_ ("The calibration's resolution is %d×%d, but the images are %d×%d. Use "
-                             "a calibration made at the images' resolution."),
+                             "a calibration made at the images' resolution. If they were only "
+                             "resized, the rig check can scale it."),
                           camera->width_px, camera->height_px, width_px, height_px);
 }
 

@@ -254,8 +254,15 @@ report_focal_length (Inquiry *q, const PelCamera *measured)
 {
   PelFindings *findings = q->findings;
   if (!is_off (measured->fx_px / q->stated.camera.fx_px, MAX_FOCAL_ERROR)
-      && !is_off (measured->fy_px / q->stated.camera.fy_px, MAX_FOCAL_ERROR))
+      && !is_off (measured->fy_px / q->stated.camera.fy_px, MAX_FOCAL_ERROR)) {
+    /* With distortion that the lens lacks, no focal length need fit better than the stated one. */
+    const double turning_px = q->trial.calibration.camera.fx_px * q->fit.focal_ratio;
+    if (turning_px > 0 && is_off (turning_px / q->stated.camera.fx_px, MAX_FOCAL_ERROR))
+      pel_findings_doubt (findings, PEL_CHECK_LENS,
+                          _ ("The turning hints at another focal length, or at distortion, but "
+                             "does not settle it. Calibrate against a target."));
     return;
+  }
   findings->fixed.calibration.camera = *measured;
   pel_settings_unset (&findings->fixed, PEL_PARAM_FOV_H);
   pel_settings_unset (&findings->fixed, PEL_PARAM_FOV_V);

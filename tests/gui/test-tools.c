@@ -132,6 +132,10 @@ test_calibrate_and_apply (Fixture *fixture)
   type_param (fixture, PEL_PARAM_FOV_H, "90");
 
   GtkWindow *tool = open_calibration (fixture);
+  GtkSpinButton *width = find_widget (tool, GTK_TYPE_SPIN_BUTTON, "width");
+  gtk_editable_set_text (GTK_EDITABLE (width), "24,5");
+  gtk_spin_button_update (width);
+  g_assert_cmpfloat (gtk_spin_button_get_value (width), ==, 24.5);
   const char *path = answer (fixture, tool, "target.pdf");
   click (tool, "Save PDF");
   wait_until (g_file_test (path, G_FILE_TEST_EXISTS));
@@ -141,6 +145,9 @@ test_calibrate_and_apply (Fixture *fixture)
   g_assert_true (shows_text (tool, "a&b-5.png"));
   gtk_drop_down_set_selected (find_widget (tool, GTK_TYPE_DROP_DOWN, NULL), 1);
   wait_until (shows_text (tool, "Pinhole, "));
+  gtk_widget_activate_action (GTK_WIDGET (tool), "calibrate.drop", "i", 4);
+  wait_until (shows_text (tool, "5 of 6 images"));
+  g_assert_true (shows_text (tool, "a&b-5.png") && !shows_text (tool, "a&b-4.png"));
   click (tool, "Undistorted");
   g_assert_true (shows_text (tool, "Straight edges"));
   check_control_names (tool);
@@ -261,6 +268,30 @@ test_check_and_fix (Fixture *fixture)
 }
 
 static void
+test_check_what_will_not_open (Fixture *fixture)
+{
+  g_autofree char *folder = open_recording (fixture);
+  g_autoptr (PelRig) rig = pel_session_get_rig (pel_window_get_session (fixture->window));
+  activate (fixture, "close-source");
+  PelCamera *camera = &rig->settings.calibration.camera;
+  const int width_px = camera->width_px;
+  *camera = pel_camera_from_fov (2 * width_px, 2 * camera->height_px, 1.1, 0.8);
+  pel_window_preset_rig (fixture->window, rig);
+  pel_window_open (fixture->window, folder);
+  wait_until (shows_text (fixture->window, "the rig check can scale it"));
+
+  GtkWindow *tool = open_tool (fixture, "check-rig");
+  answer (fixture, tool, "flight");
+  activate_row (tool, "Folder");
+  wait_until (shows_text (tool, "another resolution"));
+  click (find_widget (tool, ADW_TYPE_ACTION_ROW, "lens"), "Fix");
+  wait_until (pel_window_get_session (fixture->window) != NULL);
+  g_assert_cmpint (settings_of (fixture).calibration.camera.width_px, ==, width_px);
+  g_assert_cmpfloat_with_epsilon (fov_of (fixture), 1.1, 1e-3);
+  gtk_window_close (tool);
+}
+
+static void
 test_noise_fills_in_q (Fixture *fixture)
 {
   g_autofree char *folder = open_recording (fixture);
@@ -314,6 +345,7 @@ main (int argc, char **argv)
   gui_test_add ("/tools/calibration-refused", test_calibration_refused);
   gui_test_add ("/tools/outline-follows-field-of-view", test_outline_follows_field_of_view);
   gui_test_add ("/tools/check-and-fix", test_check_and_fix);
+  gui_test_add ("/tools/check-what-will-not-open", test_check_what_will_not_open);
   gui_test_add ("/tools/noise-fills-in-q", test_noise_fills_in_q);
   gui_test_add ("/tools/live-rig", test_live_rig);
   const int status = gui_test_run ();

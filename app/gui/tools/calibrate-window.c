@@ -9,6 +9,7 @@
 #include <glib/gi18n-lib.h>
 
 #define POOR_RMS_PX 1.5 /* in an image up to 1000 px wide */
+#define VIEW_METER_WIDTH 44
 
 struct _PelCalibrateWindow {
   PelToolWindow parent_instance;
@@ -56,6 +57,19 @@ show_picture (PelCalibrateWindow *self)
                     PEL_RESIDUAL_MAGNIFICATION);
 }
 
+static GtkWidget *
+new_drop_button (int index, const char *view_name)
+{
+  GtkWidget *button = g_object_new (GTK_TYPE_BUTTON, "icon-name", "user-trash-symbolic",
+                                    "tooltip-text", _ ("Fit Without This View"), "valign",
+                                    GTK_ALIGN_CENTER, "has-frame", FALSE, NULL);
+  g_autofree char *name = g_strdup_printf (_ ("Fit without %s"), view_name);
+  gtk_accessible_update_property (GTK_ACCESSIBLE (button), GTK_ACCESSIBLE_PROPERTY_LABEL, name, -1);
+  gtk_actionable_set_action_target (GTK_ACTIONABLE (button), "i", index);
+  gtk_actionable_set_action_name (GTK_ACTIONABLE (button), "calibrate.drop");
+  return button;
+}
+
 static void
 list_views (PelCalibrateWindow *self, const PelFitReport *report)
 {
@@ -69,10 +83,15 @@ list_views (PelCalibrateWindow *self, const PelFitReport *report)
     g_autofree char *text = g_strdup_printf (
         _ ("%.2f px · %.2f held out · %.0f° tilt"), view->rms_px, view->held_out_rms_px,
         pel_target_tilt_rad (view->T_cam_from_target) / PEL_RAD_PER_DEG);
+    GtkLevelBar *meter = pel_meter_append (self->view_list, report->names->pdata[v], text);
     /* Short of full, which would look like success. */
-    pel_meter_set (pel_meter_append (self->view_list, report->names->pdata[v], text),
-                   0.99 * view->rms_px / worst_px);
+    pel_meter_set (meter, 0.99 * view->rms_px / worst_px);
+    gtk_widget_set_size_request (GTK_WIDGET (meter), VIEW_METER_WIDTH, -1);
+    adw_action_row_add_suffix (ADW_ACTION_ROW (gtk_list_box_get_row_at_index (self->view_list, v)),
+                               new_drop_button (v, report->names->pdata[v]));
   }
+  gtk_widget_action_set_enabled (GTK_WIDGET (self), "calibrate.drop",
+                                 fit->view_count > PEL_MIN_CALIBRATION_VIEWS);
 }
 
 static void
@@ -156,6 +175,8 @@ start_fit (PelCalibrateWindow *self)
   self->fitting =
       pel_fit_job_new (self->capture, choice > 0 ? &lens : NULL, rig, on_fit_changed, self);
   gtk_spinner_start (self->spinner);
+  /* Until then, the rows on show may not be the capture's views. */
+  gtk_widget_action_set_enabled (GTK_WIDGET (self), "calibrate.drop", FALSE);
   pel_tool_window_set_has_result (self, false);
 }
 
@@ -170,6 +191,14 @@ static void
 on_fit_action (GtkWidget *widget, const char *action, GVariant *parameter)
 {
   start_fit (PEL_CALIBRATE_WINDOW (widget));
+}
+
+static void
+drop_view (GtkWidget *widget, const char *action, GVariant *index)
+{
+  PelCalibrateWindow *self = PEL_CALIBRATE_WINDOW (widget);
+  pel_capture_job_drop_view (self->capture, (guint) g_variant_get_int32 (index));
+  start_fit (self);
 }
 
 static void
@@ -374,6 +403,7 @@ pel_calibrate_window_class_init (PelCalibrateWindowClass *klass)
   gtk_widget_class_bind_template_callback (widget_class, on_model_picked);
   gtk_widget_class_install_action (widget_class, "calibrate.print", NULL, print_target);
   gtk_widget_class_install_action (widget_class, "calibrate.fit", NULL, on_fit_action);
+  gtk_widget_class_install_action (widget_class, "calibrate.drop", "i", drop_view);
   gtk_widget_class_install_action (widget_class, "calibrate.export", "s", export_lens);
 }
 

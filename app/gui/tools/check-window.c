@@ -23,10 +23,11 @@ struct _PelCheckWindow {
   GtkListBox *meter_list, *finding_list;
   GtkProgressBar *progress_bar;
   GtkSpinner *spinner;
-  GtkWidget *finish_button;
+  GtkWidget *finish_button, *file_row, *folder_row;
   GtkLevelBar *meters[G_N_ELEMENTS (motions)];
 
   PelJob *job;
+  char *location; /* of a recording that was chosen here; else NULL */
   bool is_fixed[PEL_CHECK_COUNT];
 };
 
@@ -127,7 +128,9 @@ fix (GtkWidget *widget, const char *action, GVariant *parameter)
     if (is_asked)
       pel_rig_apply_fix (rig, findings, id);
   }
-  if (!pel_tool_window_apply_rig (self, rig))
+  if (self->location != NULL && pel_tool_window_get_session (self) == NULL)
+    pel_tool_window_open_with_rig (self, self->location, rig);
+  else if (!pel_tool_window_apply_rig (self, rig))
     return;
   memcpy (self->is_fixed, is_fixed, sizeof is_fixed);
   show_findings (self);
@@ -178,10 +181,23 @@ on_finish_clicked (PelCheckWindow *self)
     pel_job_finish (self->job);
 }
 
+/* With nothing open, it can check a recording that will not open, as with the wrong lens. */
+static void
+offer_sources (PelCheckWindow *self)
+{
+  const bool is_open = pel_tool_window_get_session (self) != NULL;
+  gtk_widget_set_visible (self->file_row, !is_open);
+  gtk_widget_set_visible (self->folder_row, !is_open);
+  pel_tool_window_describe_source (self, self->source_row,
+                                   PEL_INPUT (PEL_SAMPLE_IMAGE) | PEL_INPUT (PEL_SAMPLE_IMU));
+}
+
 static void
 stop (PelToolWindow *tool)
 {
   g_clear_pointer (&PEL_CHECK_WINDOW (tool)->job, pel_job_free);
+  g_clear_pointer (&PEL_CHECK_WINDOW (tool)->location, g_free);
+  offer_sources (PEL_CHECK_WINDOW (tool));
   gtk_widget_action_set_enabled (GTK_WIDGET (tool), "check.fix-all", FALSE);
 }
 
@@ -192,16 +208,26 @@ begin (PelToolWindow *tool, const PelFeed *feed)
   g_autoptr (PelRig) rig = pel_tool_window_get_rig (self);
   stop (tool);
   memset (self->is_fixed, 0, sizeof self->is_fixed);
+  self->location = g_strdup (feed->location);
   self->job = pel_check_job_new (feed, rig, on_job_changed, self);
   pel_tool_window_show_page (self, "motion");
   on_job_changed (self);
 }
 
 static void
+check_again (GtkWidget *widget, const char *action, GVariant *parameter)
+{
+  PelSession *session = pel_tool_window_get_session (widget);
+  g_autofree char *location =
+      session == NULL ? g_strdup (PEL_CHECK_WINDOW (widget)->location) : NULL;
+  if (session != NULL || location != NULL)
+    begin (PEL_TOOL_WINDOW (widget), &(PelFeed){ .session = session, .location = location });
+}
+
+static void
 prepare (PelToolWindow *tool, GSettings *preferences)
 {
-  pel_tool_window_describe_source (tool, PEL_CHECK_WINDOW (tool)->source_row,
-                                   PEL_INPUT (PEL_SAMPLE_IMAGE) | PEL_INPUT (PEL_SAMPLE_IMU));
+  offer_sources (PEL_CHECK_WINDOW (tool));
 }
 
 static void
@@ -213,6 +239,7 @@ pel_check_window_class_init (PelCheckWindowClass *klass)
     PEL_CHILD (PelCheckWindow, measurements), PEL_CHILD (PelCheckWindow, meter_list),
     PEL_CHILD (PelCheckWindow, finding_list), PEL_CHILD (PelCheckWindow, progress_bar),
     PEL_CHILD (PelCheckWindow, spinner),      PEL_CHILD (PelCheckWindow, finish_button),
+    PEL_CHILD (PelCheckWindow, file_row),     PEL_CHILD (PelCheckWindow, folder_row),
   };
   GtkWidgetClass *widget_class = GTK_WIDGET_CLASS (klass);
   klass->parent_class.prepare = prepare;
@@ -221,6 +248,7 @@ pel_check_window_class_init (PelCheckWindowClass *klass)
   g_type_ensure (PEL_TYPE_TARGET_CANVAS);
   pel_template_load (klass, "check-window.ui", children, G_N_ELEMENTS (children));
   gtk_widget_class_bind_template_callback (widget_class, on_finish_clicked);
+  gtk_widget_class_install_action (widget_class, "check.again", NULL, check_again);
   gtk_widget_class_install_action (widget_class, "check.fix", "i", fix);
   gtk_widget_class_install_action (widget_class, "check.fix-all", NULL, fix);
 }

@@ -1,6 +1,7 @@
 #include "app/gui/tools/target-group.h"
 
 #include "app/gui/tools/tool-window.h"
+#include "estimator/text.h"
 
 #include <glib/gi18n-lib.h>
 
@@ -96,6 +97,16 @@ on_kind_picked (PelTargetGroup *self)
   store (self);
 }
 
+/* A numeric spin button would drop the other decimal mark, and read 24,5 as 245. */
+static int
+read_number (GtkSpinButton *spin, double *value)
+{
+  g_autofree char *text = g_strdup (gtk_editable_get_text (GTK_EDITABLE (spin)));
+  if (!pel_text_to_double (g_strstrip (text), value))
+    *value = gtk_spin_button_get_value (spin);
+  return TRUE;
+}
+
 void
 pel_target_group_bind (PelTargetGroup *self, GSettings *preferences)
 {
@@ -128,6 +139,7 @@ pel_target_group_class_init (PelTargetGroupClass *klass)
   pel_template_load (klass, "target-group.ui", children, G_N_ELEMENTS (children));
   gtk_widget_class_bind_template_callback (GTK_WIDGET_CLASS (klass), on_kind_picked);
   gtk_widget_class_bind_template_callback (GTK_WIDGET_CLASS (klass), store);
+  gtk_widget_class_bind_template_callback (GTK_WIDGET_CLASS (klass), read_number);
 }
 
 static void

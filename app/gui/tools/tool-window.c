@@ -241,6 +241,17 @@ pel_tool_window_apply_rig (gpointer self, const PelRig *rig)
 }
 
 void
+pel_tool_window_open_with_rig (gpointer self, const char *location, const PelRig *rig)
+{
+  PelWindow *owner = private_of (self)->owner;
+  if (owner == NULL)
+    return;
+  pel_window_preset_rig (owner, rig);
+  pel_window_open_source (owner, location, false);
+  toast (self, _ ("Applied. Save the rig to keep it."));
+}
+
+void
 pel_tool_window_apply_settings (gpointer self, const PelSettings *settings)
 {
   PelWindow *owner = private_of (self)->owner;

@@ -43,6 +43,8 @@ void pel_tool_window_apply_settings (gpointer self, const PelSettings *settings)
 PelRig *pel_tool_window_get_rig (gpointer self);
 /* Gives the rig to the running estimator, or shows why not. */
 bool pel_tool_window_apply_rig (gpointer self, const PelRig *rig);
+/* Has the main window open a recording, with this rig laid over its own. */
+void pel_tool_window_open_with_rig (gpointer self, const char *location, const PelRig *rig);
 
 typedef bool (*PelToolWriter) (const void *data, const char *path, GError **error);
 /* Asks where, and writes in the background. It takes `data`. */

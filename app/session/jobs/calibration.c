@@ -165,6 +165,18 @@ pel_capture_job_set_paused (PelJob *job, bool is_paused)
   ((CaptureJob *) job)->is_paused = is_paused;
 }
 
+void
+pel_capture_job_drop_view (PelJob *job, guint index)
+{
+  CaptureJob *self = (CaptureJob *) job;
+  PEL_LOCKED (&job->monitor);
+  g_return_if_fail (index < self->names->len);
+  pel_capture_remove (self->capture, index);
+  g_ptr_array_remove_index (self->names, index);
+  self->report.progress = pel_capture_progress (self->capture);
+  self->report.advice = pel_capture_advice (self->capture);
+}
+
 /* Fitting */
 
 typedef struct {

@@ -24,6 +24,8 @@ PelJob *pel_capture_job_new (const PelFeed *feed, const PelTarget *target, PelJo
 void pel_capture_job_get_report (PelJob *job, PelCaptureReport *report);
 /* While paused, it lets images go by. */
 void pel_capture_job_set_paused (PelJob *job, bool is_paused);
+/* Forgets a kept view, by its index in the latest fit. */
+void pel_capture_job_drop_view (PelJob *job, guint index);
 
 typedef struct {
   PelLensFit *fit;

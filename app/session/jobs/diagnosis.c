@@ -1,6 +1,7 @@
 #include "app/session/jobs/diagnosis.h"
 
 #include "devices/formats/error.h"
+#include "devices/formats/rig-layers.h"
 #include "estimator/diagnosis/watch.h"
 
 #define REPORT_PERIOD_US 80000
@@ -26,10 +27,26 @@ copy_known_settings (const PelRig *rig, PelSettings *settings)
     settings->calibration.camera = (PelCamera){ 0 };
 }
 
+void
+pel_source_layer_settings (const PelSourceInfo *info, PelRig *given, PelSettings *settings)
+{
+  *settings = (PelSettings){ .calibration = info->calibration };
+  if (!info->has_calibration)
+    settings->calibration = (PelCalibration){ .T_body_from_cam = pel_pose_identity (),
+                                              .imu_noise = PEL_IMU_NOISE_TYPICAL };
+  if (info->rig != NULL)
+    pel_rig_overlay (info->rig, settings);
+  if (given != NULL) {
+    pel_rig_fit_size (given, info->width_px, info->height_px);
+    pel_rig_overlay (given, settings);
+  }
+}
+
 /* The rig check */
 
 typedef struct {
   PelJob job;
+  PelRig *given; /* NULL for a session, whose rig is whole */
   PelRigCheck *check;
   int64_t due_us;
   PelFindings findings;
@@ -71,6 +88,13 @@ static bool
 check_work (PelJob *job, GError **error)
 {
   CheckJob *self = (CheckJob *) job;
+  if (self->given != NULL) {
+    g_autoptr (PelSource) source = pel_source_open_recording (job->location, error);
+    if (source == NULL)
+      return false;
+    pel_source_layer_settings (&source->info, self->given, &self->findings.fixed);
+  }
+  self->check = pel_rig_check_new (&self->findings.fixed);
   if (!pel_job_read (job, check_take, PEL_RIG_CHECK_MAX_S, error))
     return false;
   pel_rig_check_judge (self->check, &self->findings);
@@ -81,7 +105,8 @@ static void
 check_clear (PelJob *job)
 {
   CheckJob *self = (CheckJob *) job;
-  pel_rig_check_free (self->check);
+  g_clear_pointer (&self->check, pel_rig_check_free);
+  g_clear_pointer (&self->given, pel_rig_free);
   g_clear_pointer (&self->image, pel_image_unref);
 }
 
@@ -90,8 +115,10 @@ pel_check_job_new (const PelFeed *feed, const PelRig *rig, PelJobNotify notify, 
 {
   static const PelJobClass class = { check_work, check_clear, .wants_imu = true, .max_images = 30 };
   CheckJob *self = g_new0 (CheckJob, 1);
-  copy_known_settings (rig, &self->findings.fixed);
-  self->check = pel_rig_check_new (&self->findings.fixed);
+  if (feed->session != NULL)
+    copy_known_settings (rig, &self->findings.fixed);
+  else
+    self->given = pel_rig_copy (rig);
   return pel_job_start (&self->job, &class, feed, notify, user_data);
 }
 

@@ -5,7 +5,12 @@
 #include "estimator/diagnosis/allan.h"
 #include "estimator/diagnosis/rig-check.h"
 
-/* On a live rig it concludes by itself once every motion has been seen. */
+/* The source's calibration under its own rig and `given`, which may be NULL and is fitted to the
+ * images' size if it has none. Nothing is checked, and without a lens fx_px is 0. */
+void pel_source_layer_settings (const PelSourceInfo *info, PelRig *given, PelSettings *settings);
+
+/* On a live rig it concludes by itself once every motion has been seen. For a feed without a
+ * session, `rig` is laid over the recording's own calibration. */
 PelJob *pel_check_job_new (const PelFeed *feed, const PelRig *rig, PelJobNotify notify,
                            void *user_data);
 /* `image` gets a new reference to a recent one, or NULL. */

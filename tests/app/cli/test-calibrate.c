@@ -47,6 +47,12 @@ test_calibrate (void)
   assert_file_mentions ("k.yaml", "cam0:*intrinsics: [26*resolution: [320, 240]");
   assert_file_mentions ("r.yaml", "camera_matrix:*data: [26*plumb_bob*projection_matrix");
   assert_file_mentions ("o.yaml", "%YAML:1.0*camera_matrix: !!opencv-matrix*dt: d");
+
+  cli (0, "calibrate 'vues é' --target target.yaml --model pinhole --json --drop 2.png");
+  g_assert_cmpfloat (number ("images_used"), ==, 5);
+  g_assert_null (strstr (out, "2.png"));
+  cli (2, "calibrate 'vues é' --target target.yaml --drop 9.png");
+  test_assert_mentions (err, "no view*9.png");
 }
 
 static void
@@ -87,12 +93,25 @@ test_check_and_allan (void)
   cli (0, "check flight --rig wrong.yaml --out fixed.yaml --json");
   test_assert_mentions (out, "findings*accel-units*in g*cannot_tell");
   assert_file_mentions ("fixed.yaml", "imu.accel_scale: 0.999");
-  cli (0, "allan demo:takeoff --duration 3 --json --out noise.yaml");
+  cli (0, "allan demo:takeoff --duration 3 --json --out noise.yaml --plot noise.svg");
+  assert_file_mentions ("noise.svg", "<svg*Allan deviation*>0.01<*Gyro x*Accelerometer z");
   test_assert_mentions (err, "too short for the random walk");
   g_assert_cmpfloat_with_epsilon (number ("gyro_noise"), 2e-4, 5e-5);
   g_assert_true (isnan (number ("gyro_walk")));
+  cli (2, "allan demo:takeoff --plot noise.png");
   cli (1, "allan demo:room --duration 3");
   test_assert_mentions (err, "moved");
+}
+
+/* The demo's lens is 83° wide, and has distortion. */
+static void
+test_rough_lens_is_not_sound (void)
+{
+  test_write ("rough.yaml",
+              "camera:\n  resolution: [752, 480]\n  field_of_view_deg: [70, 48.15]\n"
+              "  mounting: {roll_pitch_yaw_deg: [-90, 0, -90], position_m: [0, 0, 0]}\n");
+  cli (0, "check demo:room --rig rough.yaml --duration 12 --json");
+  test_assert_mentions (out, "lens*focal length");
 }
 
 typedef struct {
@@ -140,5 +159,6 @@ main (int argc, char **argv)
   test_add_with_files ("/calibrate/refusals", test_calibrate_refusals);
   test_add_with_files ("/target/pdf", test_target);
   test_add_with_files ("/check/and-allan", test_check_and_allan);
+  test_add_with_files ("/check/rough-lens-is-not-sound", test_rough_lens_is_not_sound);
   return g_test_run ();
 }
