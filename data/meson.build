@@ -11,6 +11,18 @@ installed_targets = []
 
 install_data('../README.md', '../LICENSE', install_dir: docdir)
 install_subdir('../docs', install_dir: docdir)
+# The same as HTML, which the window's Manual shows. Without it, that opens README.md.
+cmark = find_program('cmark-gfm', required: false)
+if cmark.found()
+  installed_targets += custom_target(
+    output: 'html',
+    depfile: 'html.d',
+    command: [find_program('python3'), '-B', files('manual/render.py'), cmark, '@OUTPUT@', '@DEPFILE@'],
+    depend_files: 'manual/style.css',
+    install: true,
+    install_dir: docdir,
+  )
+endif
 install_data('aircraft/six-inch.yaml', install_dir: datadir / 'pelorus/aircraft')
 
 foreach name, program : programs

@@ -54,6 +54,7 @@ add_accelerators (GtkApplication *application)
     const char *action, *keys[2];
   } accelerators[] = {
     { "app.quit", { "<Control>q" } },
+    { "win.manual", { "F1" } },
     { "win.open", { "<Control>o" } },
     { "win.close-source", { "<Control>w" } },
     { "win.load-rig", { "<Control><Shift>o" } },

@@ -7,6 +7,7 @@
 #include "devices/location.h"
 
 #include <glib/gi18n-lib.h>
+#include <locale.h>
 #include <stdlib.h>
 
 #define EXIT_USAGE 2
@@ -80,6 +81,9 @@ int
 main (int argc, char **argv)
 {
   pel_program_set_locale ();
+  /* Figures have a decimal point throughout, as in the files and in the plots' labels. */
+  (void) setlocale (LC_NUMERIC, "C");
+  gtk_disable_setlocale ();
   g_set_prgname ("pelorus");
   g_set_application_name (_ ("Pelorus"));
 

@@ -1,5 +1,6 @@
 /* Playback actions, and which actions are available. */
 #include "app/gui/window-private.h"
+#include "app/program/folders.h"
 #include "devices/simulator/scenario.h"
 
 #include <glib/gi18n-lib.h>
@@ -83,6 +84,22 @@ close_source (GSimpleAction *action, GVariant *parameter, gpointer self)
   pel_window_close_source (self);
 }
 
+static void
+show_manual (GSimpleAction *action, GVariant *parameter, gpointer data)
+{
+  PelWindow *self = data;
+  g_autofree char *path = pel_program_find_manual ();
+  g_autofree char *uri = path != NULL ? g_filename_to_uri (path, NULL, NULL) : NULL;
+  g_autoptr (GdkAppLaunchContext) context =
+      gdk_display_get_app_launch_context (gtk_widget_get_display (GTK_WIDGET (self)));
+  if (uri != NULL && g_app_info_launch_default_for_uri (uri, G_APP_LAUNCH_CONTEXT (context), NULL))
+    return;
+  g_autofree char *detail =
+      uri != NULL ? g_strdup_printf (_ ("No browser would open it. It begins at %s"), path)
+                  : g_strdup (_ ("It is not installed. Read README.md in Pelorus’s sources."));
+  pel_notice_bar_show (self->notice_bar, PEL_NOTICE_ERROR, _ ("Could not show the manual"), detail);
+}
+
 static bool
 is_tuned (const PelSettings *settings)
 {
@@ -116,6 +133,7 @@ pel_window_actions_update (PelWindow *self)
   enable (self, "step", is_played && !has_failed && self->shown_state != PEL_SESSION_ENDED);
   enable (self, "shift-speed", is_played);
   enable (self, "load-rig", self->opening == NULL);
+  enable (self, "save-rig", is_open || (self->opening == NULL && self->preset_rig != NULL));
 
   const bool has_run = is_open && self->snapshot != NULL;
   enable (self, "export", has_run && !self->shown_rerunning);
@@ -127,10 +145,10 @@ pel_window_actions_update (PelWindow *self)
   enable (self, "rerun-live", is_live && !is_recording);
   enable (self, "undo", is_open && self->undo != NULL && pel_undo_peek (self->undo, -1) != NULL);
   enable (self, "redo", is_open && self->undo != NULL && pel_undo_peek (self->undo, 1) != NULL);
-  static const char *const when_open[] = { "auto-tune",   "sweep",           "edit-priors",
-                                           "load-preset", "reset",           "save-preset",
-                                           "save-rig",    "show-comparison", "start-here",
-                                           "unpin",       "use-run" };
+  static const char *const when_open[] = { "auto-tune",       "sweep",      "edit-priors",
+                                           "load-preset",     "reset",      "save-preset",
+                                           "show-comparison", "start-here", "unpin",
+                                           "use-run" };
   for (size_t i = 0; i < G_N_ELEMENTS (when_open); i++)
     enable (self, when_open[i], is_open);
   enable (self, "reset-tuning",
@@ -150,7 +168,7 @@ pel_window_actions_init (PelWindow *self)
     { "speed", NULL, "i", G_STRINGIFY (PEL_TRANSPORT_REAL_TIME), change_speed, { 0 } },
     { .name = "shift-speed", .activate = shift_speed, .parameter_type = "i" },
     { .name = "close-source", .activate = close_source },
-
+    { .name = "manual", .activate = show_manual },
   };
   g_action_map_add_action_entries (G_ACTION_MAP (self), actions, G_N_ELEMENTS (actions), self);
   pel_window_actions_apply_speed (self);

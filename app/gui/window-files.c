@@ -188,10 +188,11 @@ void
 pel_window_save_rig (PelWindow *self, const char *path)
 {
   g_return_if_fail (PEL_IS_WINDOW (self));
-  if (self->session == NULL)
+  if (self->session == NULL && self->preset_rig == NULL)
     return;
   Job *job = job_new (self, path);
-  job->rig = pel_session_get_rig (self->session);
+  job->rig =
+      self->session != NULL ? pel_session_get_rig (self->session) : pel_rig_copy (self->preset_rig);
   job_run (job, save_rig_in_thread, on_rig_saved);
 }
 

@@ -49,6 +49,39 @@ pel_window_keys_class_init (GtkWidgetClass *widget_class)
                                        "i", 1);
 }
 
+/* GTK 4.8 can leave the focus inside a menu that was closed from a submenu, and then no key works.
+ */
+static gboolean
+rescue_focus (gpointer window)
+{
+  GtkWidget *focus = gtk_window_get_focus (window);
+  GtkWidget *menu = focus != NULL ? gtk_widget_get_ancestor (focus, GTK_TYPE_POPOVER) : NULL;
+  if (menu != NULL && !gtk_widget_get_visible (menu)) {
+    gtk_window_set_focus (window, NULL);
+    gtk_widget_grab_focus (gtk_widget_get_parent (menu));
+  }
+  return G_SOURCE_REMOVE;
+}
+
+static void
+rescue_focus_soon (GtkWindow *window)
+{
+  g_idle_add_full (G_PRIORITY_DEFAULT, rescue_focus, g_object_ref (window), g_object_unref);
+}
+
+static void
+on_focus_moved (GtkWindow *window)
+{
+  GtkWidget *focus = gtk_window_get_focus (window);
+  GtkWidget *menu = focus != NULL ? gtk_widget_get_ancestor (focus, GTK_TYPE_POPOVER) : NULL;
+  if (menu == NULL)
+    return;
+  g_signal_handlers_disconnect_by_func (menu, rescue_focus_soon, window);
+  g_signal_connect_object (menu, "closed", G_CALLBACK (rescue_focus_soon), window,
+                           G_CONNECT_SWAPPED);
+  rescue_focus_soon (window);
+}
+
 static void
 listen_first (PelWindow *self, gpointer controller, const char *signal, GCallback handler)
 {
@@ -62,4 +95,5 @@ pel_window_keys_init (PelWindow *self)
 {
   listen_first (self, gtk_gesture_click_new (), "pressed", G_CALLBACK (on_pointer_pressed));
   listen_first (self, gtk_event_controller_key_new (), "key-pressed", G_CALLBACK (on_key_first));
+  g_signal_connect (self, "notify::focus-widget", G_CALLBACK (on_focus_moved), NULL);
 }

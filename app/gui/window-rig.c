@@ -66,7 +66,8 @@ pel_window_announce_rig (PelWindow *self, const PelRig *loaded)
   if (next < 0)
     next = g_bit_nth_lsf (origin->cameras, -1);
   if (next < 0 || next == origin->camera) {
-    if (self->session != NULL)
+    /* The start page names only the first file. */
+    if (self->session != NULL || g_strcmp0 (self->preset_rig->path, loaded->path) != 0)
       pel_window_toast (self, _ ("Loaded “%s”"), name);
     return;
   }

@@ -286,6 +286,7 @@ pel_window_preset_rig (PelWindow *self, const PelRig *rig)
   g_autofree char *location = rig != NULL ? pel_rig_location (rig, rig->origin.camera) : NULL;
   if (location != NULL)
     pel_preferences_set_rig_file (self->preferences, location);
+  pel_window_actions_update (self);
 }
 
 void

@@ -29,6 +29,19 @@ pel_program_find_data (void)
   return find_folder ("data", PEL_DATADIR "/pelorus");
 }
 
+char *
+pel_program_find_manual (void)
+{
+  static const char *const pages[] = { "html/index.html", "README.md" };
+  g_autofree char *folder = find_folder ("data", PEL_DATADIR "/doc/pelorus");
+  for (size_t i = 0; folder != NULL && i < G_N_ELEMENTS (pages); i++) {
+    g_autofree char *path = g_canonicalize_filename (pages[i], folder);
+    if (g_file_test (path, G_FILE_TEST_IS_REGULAR))
+      return g_steal_pointer (&path);
+  }
+  return NULL;
+}
+
 void
 pel_program_set_locale (void)
 {

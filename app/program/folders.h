@@ -6,5 +6,9 @@
  * its build folder. Free with g_free. */
 char *pel_program_find_data (void);
 
+/* The manual's first page: as HTML if that was built, else as Markdown. NULL if there is neither.
+ * Free with g_free. */
+char *pel_program_find_manual (void);
+
 /* Takes the user's locale, and binds the translations. Call it first. */
 void pel_program_set_locale (void);

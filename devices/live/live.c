@@ -83,7 +83,7 @@ pel_live_open_manual (const PelRig *rig, PelInputs inputs)
   live->source.class = &class;
   live->source.info = (PelSourceInfo){
     .name = rig->path != NULL ? g_filename_display_basename (rig->path) : g_strdup (_ ("Live rig")),
-    .format = g_strdup (_ ("live rig")),
+    .format = g_strdup (_ ("Live rig")),
     .inputs = inputs,
     .has_calibration = (rig->parts & PEL_RIG_LENS) && (rig->parts & PEL_RIG_MOUNTING),
     .calibration = settings.calibration,

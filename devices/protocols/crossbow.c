@@ -195,10 +195,10 @@ static const struct PelEmulatorClass emulator_class = {
 };
 
 static const PelProtocolOption options[] = {
-  { "gyro_range_dps", N_ ("Gyro range"), N_ ("The rated range on the unit's label, in °/s."), "150",
-    PEL_NUMBER (1, 2000) },
-  { "accel_range_g", N_ ("Accelerometer range"), N_ ("The rated range on the unit's label, in g."),
-    "10", PEL_NUMBER (0.1, 100) },
+  { "gyro_range_dps", N_ ("Gyro range (°/s)"), N_ ("The rated range on the unit's label, in °/s."),
+    "150", PEL_NUMBER (1, 2000) },
+  { "accel_range_g", N_ ("Accelerometer range (g)"),
+    N_ ("The rated range on the unit's label, in g."), "10", PEL_NUMBER (0.1, 100) },
   { "accel_sign", N_ ("Accelerometer sign"),
     N_ ("negate suits a unit that reads +1 g on the axis that points down."), "negate",
     PEL_CHOICE ("negate", "keep") },

@@ -308,7 +308,7 @@ static const PelProtocolOption options[] = {
     "0", PEL_INTEGER (0, 65535) },
   { "mag_gain", N_ ("Magnetometer gain"), N_ ("0 reads it from the EEPROM, at address 232."), "0",
     PEL_INTEGER (0, 65535) },
-  { "tick_ms", N_ ("Timer tick"), N_ ("In milliseconds. 0 works it out from the EEPROM."), "0",
+  { "tick_ms", N_ ("Timer tick (ms)"), N_ ("In milliseconds. 0 works it out from the EEPROM."), "0",
     PEL_NUMBER (0, 100) },
 };
 

@@ -201,7 +201,7 @@ check_name (const char *text, GError **error)
 static const PelProtocolOption options[] = {
   { "object", N_ ("Object"), N_ ("Its name in Tracker. Empty takes the first one seen."), "",
     .type = PEL_OPTION_TEXT, .check = check_name },
-  { "frame_rate_hz", N_ ("Capture rate"),
+  { "frame_rate_hz", N_ ("Capture rate (Hz)"),
     N_ ("Tracker's rate in Hz, which turns frame numbers into time. 0 uses arrival times."), "0",
     PEL_NUMBER (0, 10000) },
   { "up", N_ ("Up axis"), N_ ("The axis that points up in Tracker."), "z", PEL_CHOICE ("z", "y") },

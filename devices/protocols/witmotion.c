@@ -216,14 +216,14 @@ static const struct PelEmulatorClass emulator_class = {
 };
 
 static const PelProtocolOption options[] = {
-  { "rate_hz", N_ ("IMU rate"),
+  { "rate_hz", N_ ("IMU rate (Hz)"),
     N_ ("The rate to set, in Hz; 200 needs 115200 baud. keep leaves the device as it is."), "keep",
     PEL_CHOICE ("keep", "10", "20", "50", "100", "200") },
-  { "gyro_range_dps", N_ ("Gyro range"), N_ ("The full scale, in °/s."), "2000",
+  { "gyro_range_dps", N_ ("Gyro range (°/s)"), N_ ("The full scale, in °/s."), "2000",
     PEL_NUMBER (1, 8000) },
-  { "accel_range_g", N_ ("Accelerometer range"), N_ ("The full scale, in g."), "16",
+  { "accel_range_g", N_ ("Accelerometer range (g)"), N_ ("The full scale, in g."), "16",
     PEL_NUMBER (0.1, 400) },
-  { "mag_count_ut", N_ ("Magnetometer count"),
+  { "mag_count_ut", N_ ("Magnetometer count (µT)"),
     N_ ("One count in µT, which depends on the model. 0 ignores the magnetometer."), "0",
     PEL_NUMBER (0, 100) },
 };

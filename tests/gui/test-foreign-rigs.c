@@ -65,6 +65,12 @@ test_files_add_up (Fixture *fixture)
   wait_until (shows_text (fixture->window, "for the next source"));
   pel_window_load_rig (fixture->window, imu);
   wait_until (shows_text (fixture->window, "“Tg” is not used"));
+  g_autofree char *both = g_build_filename (fixture->folder, "both.yaml", NULL);
+  pel_window_save_rig (fixture->window, both);
+  wait_until (g_file_test (both, G_FILE_TEST_EXISTS));
+  g_autoptr (PelRig) saved = pel_rig_load (both, NULL);
+  g_assert_cmpfloat (saved->settings.calibration.camera.fx_px, ==, 401);
+  g_assert_cmpfloat (saved->settings.calibration.imu_noise.gyro_radps_rthz, ==, 0.00123);
   open_source (fixture, DEMO);
   g_assert_cmpfloat (settings_of (fixture).calibration.camera.fx_px, ==, 401);
   g_assert_cmpfloat (settings_of (fixture).calibration.imu_noise.gyro_radps_rthz, ==, 0.00123);

@@ -134,7 +134,7 @@ store (PelFormGroup *group, PelRig *rig)
 {
   PelCalibrationGroup *self = PEL_CALIBRATION_GROUP (group);
   const char *const notes[] = {
-    [KIND_ROUGH] = _ ("Enough to begin tracking"),
+    [KIND_ROUGH] = _ ("For a first look"),
     [KIND_FILE] = _ ("With its tuning, but not its devices"),
     [KIND_NONE] = _ ("Watch and record, without tracking"),
     [KIND_KEEP] = _ ("As it was loaded"),

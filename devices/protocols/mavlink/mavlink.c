@@ -342,7 +342,7 @@ static const struct PelDriverClass driver_class = {
 };
 
 static const PelProtocolOption options[] = {
-  { "rate_hz", N_ ("IMU rate"), N_ ("The rate to ask for, in Hz. 0 asks for nothing."), "200",
+  { "rate_hz", N_ ("IMU rate (Hz)"), N_ ("The rate to ask for, in Hz. 0 asks for nothing."), "200",
     PEL_INTEGER (0, 2000) },
   { "stream", N_ ("IMU message"), N_ ("Which message to read. auto takes the best that arrives."),
     "auto", PEL_CHOICE ("auto", "highres", "raw", "scaled", "scaled2", "scaled3") },
@@ -355,12 +355,12 @@ static const PelProtocolOption options[] = {
     PEL_INTEGER (1, 255) },
   { "version", N_ ("MAVLink version"), N_ ("The version to send. auto follows the vehicle."),
     "auto", PEL_CHOICE ("auto", "1", "2") },
-  { "imu_roll_deg", N_ ("IMU roll"),
+  { "imu_roll_deg", N_ ("IMU roll (°)"),
     N_ ("For odometry: the IMU's roll in the vehicle's forward-right-down axes, in degrees."), "0",
     PEL_NUMBER (-360, 360) },
-  { "imu_pitch_deg", N_ ("IMU pitch"), N_ ("For odometry: the IMU's pitch, in degrees."), "0",
+  { "imu_pitch_deg", N_ ("IMU pitch (°)"), N_ ("For odometry: the IMU's pitch, in degrees."), "0",
     PEL_NUMBER (-360, 360) },
-  { "imu_yaw_deg", N_ ("IMU yaw"), N_ ("For odometry: the IMU's yaw, in degrees."), "0",
+  { "imu_yaw_deg", N_ ("IMU yaw (°)"), N_ ("For odometry: the IMU's yaw, in degrees."), "0",
     PEL_NUMBER (-360, 360) },
 };
 

@@ -249,8 +249,8 @@ static const struct PelDriverClass driver_class = {
 };
 
 static const PelProtocolOption options[] = {
-  { "rate_hz", N_ ("IMU rate"), N_ ("The rate to set, in Hz. 0 leaves the device as it is."), "200",
-    PEL_INTEGER (0, 2000) },
+  { "rate_hz", N_ ("IMU rate (Hz)"), N_ ("The rate to set, in Hz. 0 leaves the device as it is."),
+    "200", PEL_INTEGER (0, 2000) },
   { "commands", N_ ("Command set"), N_ ("auto tries the newer commands, then the older."), "auto",
     PEL_CHOICE ("auto", "new", "old") },
 };
