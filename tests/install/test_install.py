@@ -68,6 +68,25 @@ def test_manual_links(installed):
             assert (page.parent / link).is_file(), f"{page.name} links to {link}"
 
 
+def test_manual_anchors(installed):
+    folder = installed.data / "doc/pelorus/html"
+    if not folder.is_dir():
+        raise Skip("cmark-gfm is not installed")
+    pages = {page.name: page.read_text(encoding="utf-8") for page in folder.glob("*.html")}
+    for name, text in pages.items():
+        assert name == "index.html" or f'href="{name}' in pages["index.html"], f"the README lacks {name}"
+        for target, anchor in re.findall(r'(?:href|src)="([\w./-]*)(?:#(.+?))?"', text):
+            assert (folder / (target or name)).is_file(), f"{name} links to {target}"
+            assert not anchor or f'id="{anchor}"' in pages[target or name], f"{name}: {target}#{anchor}"
+
+
+def test_manual_has_every_option(installed):
+    pages = (installed.data / "doc/pelorus/docs").glob("*.md")
+    words = set(re.findall(r"[\w-]+", " ".join(page.read_text(encoding="utf-8") for page in pages)))
+    for command in installed.commands:
+        assert not (missing := {command, *installed.flags("pelorus-cli", command)} - words), missing
+
+
 def test_man_pages(installed):
     pages = {}
     for name in installed.programs:
