@@ -20,6 +20,9 @@
 /* Differences in log-likelihood. */
 #define NEGLIGIBLE_NATS 0.3
 #define SIGNIFICANT_NATS 3.0
+#define THREE_SIGMA_NATS 4.5
+/* Further than this from the fit, samples that seem quiet have been smoothed. */
+#define PLAUSIBLE_SAMPLED 3.0
 /* A new reference must keep this share of the old one's sound frames. */
 #define SOUND_SHARE 0.9
 #define REST_SHARE 0.8
@@ -219,6 +222,18 @@ list_known (const Fit *fit, int i, double known[2])
   return sampled > 0 && fabs (log (sampled / known[0])) > SAME_LEVEL ? 2 : 1;
 }
 
+/* How much likelihood a value known from elsewhere may lose, and still be taken. Errors that last
+ * along a track pass for IMU noise, and count many times over. So it takes far more to overrule a
+ * level that the samples themselves show. */
+static double
+tolerance_nats (const Fit *fit, PelParamId id, double fitted, double known)
+{
+  const double sampled = sampled_level (fit, id);
+  const bool is_measured = sampled > 0 && fabs (log (known / sampled)) <= SAME_LEVEL
+                           && fabs (log (fitted / sampled)) < log (PLAUSIBLE_SAMPLED);
+  return is_measured ? THREE_SIGMA_NATS * fmax (fit->correlation, 1) : SIGNIFICANT_NATS;
+}
+
 /* The innovations leave a level uncertain by tens of per cent or more. Where they cannot tell the
  * fitted one from the given one, or from what the IMU's samples show, that value is taken. */
 static bool
@@ -229,7 +244,7 @@ choose_values (Fit *fit, GError **error)
   PelReplay replays[2 * PEL_MAX_CHANGES + 1] = { { .changes = whiten (fit, &tuning->tuned) } };
   struct {
     int index;
-    double value;
+    double value, tolerance_nats;
   } rivals[G_N_ELEMENTS (replays)];
   int count = 1;
   for (int i = 0; i < tuning->tuned.count; i++) {
@@ -237,6 +252,8 @@ choose_values (Fit *fit, GError **error)
     for (int k = 0, known_count = list_known (fit, i, known); k < known_count; k++) {
       PelChanges changes = tuning->tuned;
       rivals[count].index = i;
+      rivals[count].tolerance_nats =
+          tolerance_nats (fit, changes.ids[i], changes.values[i], known[k]);
       rivals[count].value = changes.values[i] = known[k];
       replays[count++].changes = whiten (fit, &changes);
     }
@@ -245,7 +262,7 @@ choose_values (Fit *fit, GError **error)
   if (!pel_replays_run (replays, count, fit->reference, fit->crew, error))
     return false;
   for (int k = 1; k < count; k++)
-    if (fitted_nats (&replays[k]) > fitted_nats (&replays[0]) - SIGNIFICANT_NATS)
+    if (fitted_nats (&replays[k]) > fitted_nats (&replays[0]) - rivals[k].tolerance_nats)
       tuning->tuned.values[rivals[k].index] = rivals[k].value;
 
   /* At rest both sensors are at their best, which says nothing of how they do in motion. */

@@ -169,6 +169,21 @@ test_from_above (void)
   test_recovers (10);
 }
 
+/* Tracked corners err alike from frame to frame, which must not pass for IMU noise. */
+static void
+test_rendered (void)
+{
+  g_autoptr (PelCourse) course = open_course ("demo:room", "vio", 20);
+  PelSettings *settings = &course->setup.settings;
+  const PelImuNoise truth = settings->calibration.imu_noise;
+  pel_settings_set (settings, PEL_PARAM_GYRO_NOISE, 10 * truth.gyro_radps_rthz);
+  pel_settings_set (settings, PEL_PARAM_ACCEL_NOISE, truth.accel_mps2_rthz / 10);
+  PelTuning tuning;
+  g_assert_true (pel_tune (course, PEL_OBJECTIVE_LIKELIHOOD, &(PelCrew){ 0 }, &tuning, NULL));
+  assert_within (tuned (&tuning, course, PEL_PARAM_GYRO_NOISE), truth.gyro_radps_rthz, 1.5);
+  assert_within (tuned (&tuning, course, PEL_PARAM_ACCEL_NOISE), truth.accel_mps2_rthz, 1.5);
+}
+
 static void
 test_by_error (void)
 {
@@ -228,6 +243,7 @@ main (int argc, char **argv)
   if (g_strv_contains ((const char *const *) argv, "--slow")) {
     test_add_with_files ("/tune/from-below", test_from_below);
     test_add_with_files ("/tune/from-above", test_from_above);
+    test_add_with_files ("/tune/rendered", test_rendered);
     test_add_with_files ("/tune/by-error", test_by_error);
     test_add_with_files ("/tune/without-truth", test_without_truth);
     g_test_add_func ("/tune/at-rest", test_at_rest);
