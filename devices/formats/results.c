@@ -25,7 +25,10 @@ static const char states_header[] =
     "sigma_accel_bias_x_mps2,sigma_accel_bias_y_mps2,sigma_accel_bias_z_mps2,"
     "corners_tracked,corners_accepted,landmarks,nis,nis_dof,"
     "rate_x_radps,rate_y_radps,rate_z_radps,"
-    "sigma_rate_x_radps,sigma_rate_y_radps,sigma_rate_z_radps\n";
+    "sigma_rate_x_radps,sigma_rate_y_radps,sigma_rate_z_radps,"
+    "cov_xy_m2,cov_xz_m2,cov_yz_m2,"
+    "cov_attitude_xy_rad2,cov_attitude_xz_rad2,cov_attitude_yz_rad2,"
+    "cov_vxy_m2ps2,cov_vxz_m2ps2,cov_vyz_m2ps2\n";
 
 struct PelResults {
   PelAtomicFile *files[FILE_COUNT];
@@ -127,6 +130,13 @@ append_optional (GString *line, bool is_known, Vec3 v)
 }
 
 static void
+append_off_diagonal (GString *line, bool is_known, const Mat3 *covariance)
+{
+  append_optional (line, is_known,
+                   (Vec3){ covariance->m[0][1], covariance->m[0][2], covariance->m[1][2] });
+}
+
+static void
 format_state (GString *line, const PelState *state)
 {
   char stamp[PEL_STAMP_TEXT_SIZE];
@@ -143,6 +153,9 @@ format_state (GString *line, const PelState *state)
   g_string_append_printf (line, ",%d", state->nis_dof);
   append_optional (line, state->has_turn_rate, state->turn_body_radps);
   append_optional (line, vec3_norm (state->turn_sigma_radps) > 0, state->turn_sigma_radps);
+  append_off_diagonal (line, state->has_pose, &state->position_covariance_m2);
+  append_off_diagonal (line, state->has_pose, &state->attitude_covariance_rad2);
+  append_off_diagonal (line, state->has_pose, &state->velocity_covariance_m2ps2);
   g_string_append_c (line, '\n');
 }
 

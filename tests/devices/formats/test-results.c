@@ -35,6 +35,7 @@ test_contents (void)
     .has_pose = true,
     .T_world_from_body = { so3_from_quat ((Quat){ 0.8, 0, 0, 0.6 }), { 1, 2, 3.5 } },
     .velocity_covariance_m2ps2 = mat3_diagonal (1, 4, 9),
+    .position_covariance_m2 = { { { 4, 1, -0.5 }, { 1, 4, 2 }, { -0.5, 2, 4 } } },
     .accel_bias_mps2.z = 0.25,
     .nis_dof = 12,
     .has_turn_rate = true,
@@ -58,6 +59,8 @@ test_contents (void)
   g_assert_cmpstr (field (lines, 2, "sigma_vy_mps"), ==, "2");
   g_assert_cmpstr (field (lines, 2, "accel_bias_z_mps2"), ==, "0.25");
   g_assert_cmpstr (field (lines, 2, "nis_dof"), ==, "12");
+  g_assert_cmpstr (field (lines, 2, "cov_xz_m2"), ==, "-0.5");
+  g_assert_cmpstr (field (lines, 1, "cov_vyz_m2ps2"), ==, "");
   g_assert_cmpstr (field (lines, 1, "rate_y_radps"), ==, "");
   g_assert_cmpstr (field (lines, 2, "rate_y_radps"), ==, "0.5");
 }
