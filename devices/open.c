@@ -115,9 +115,9 @@ pel_source_open_cancellable (const char *location, GCancellable *cancellable, GE
 }
 
 PelSource *
-pel_source_open_recording (const char *location, GError **error)
+pel_source_open_recording (const char *location, GCancellable *cancellable, GError **error)
 {
-  return open_location (location, false, NULL, error);
+  return open_location (location, false, cancellable, error);
 }
 
 PelSource *

@@ -85,7 +85,8 @@ PelSource *pel_source_open (const char *location, GError **error);
 PelSource *pel_source_open_cancellable (const char *location, GCancellable *cancellable,
                                         GError **error);
 /* The same, but it refuses a live rig without touching its devices. */
-PelSource *pel_source_open_recording (const char *location, GError **error);
+PelSource *pel_source_open_recording (const char *location, GCancellable *cancellable,
+                                      GError **error);
 PelRead pel_source_read (PelSource *source, PelSample *sample, GCancellable *cancellable,
                          GError **error);
 bool pel_source_seek (PelSource *source, int64_t time_ns, GError **error);

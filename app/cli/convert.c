@@ -283,7 +283,7 @@ static bool
 convert (const char *location, const char *out, PelReport *report, GError **error)
 {
   g_autoptr (PelSource) source =
-      check_request (out, error) ? pel_source_open_recording (location, error) : NULL;
+      check_request (out, error) ? pel_source_open_recording (location, NULL, error) : NULL;
   if (source == NULL)
     return false;
   pel_report_source_warnings (report, &source->info);

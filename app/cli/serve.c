@@ -147,7 +147,7 @@ run_serve (const char *location, PelReport *report, GError **error)
 {
   PelVirtualRigConfig config;
   PelSource *source =
-      parse_config (&config, error) ? pel_source_open_recording (location, error) : NULL;
+      parse_config (&config, error) ? pel_source_open_recording (location, NULL, error) : NULL;
   if (source == NULL)
     return false;
   pel_report_source_warnings (report, &source->info);

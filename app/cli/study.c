@@ -37,7 +37,7 @@ pel_study_open (PelStudy *study, const char *location, const PelStudyOptions *op
       || !pel_cli_load_rigs (options->request.rigs, &study->rig, report, error)
       || !pel_prior_options_apply (&options->request.priors, &study->rig, error))
     return false;
-  g_autoptr (PelSource) source = pel_source_open_recording (location, error);
+  g_autoptr (PelSource) source = pel_source_open_recording (location, NULL, error);
   g_autofree PelSetup *setup = g_new (PelSetup, 1);
   if (source == NULL
       || !pel_setup_resolve (setup, &source->info, study->rig, request->method, error)

@@ -37,7 +37,7 @@ static const struct {
   [FIGURE_RELATIVE] = { N_("Relative"), N_("Relative error: the RMS error of each second’s motion"), 8 },
   [FIGURE_DRIFT] = { N_("Drift"), N_("The error at the end, as a share of the distance travelled"), 6 },
   [FIGURE_NEES] = { N_("NEES"), N_("Position and attitude errors against the filter’s own σ; ideally 3 each"), 8 },
-  [FIGURE_NIS] = { N_("NIS"), N_("Innovations against their predicted σ, per degree of freedom"), 4 },
+  [FIGURE_NIS] = { N_("NIS"), N_("Innovations against their predicted σ, per degree of freedom"), 5 },
   [FIGURE_ACCEPTED] = { N_("Accepted"), N_("The share of tracked corners that the filter did not refuse"), 6 },
   [FIGURE_TIME] = { N_("Time"), N_("The filter’s processor time per frame"), 7 },
 };
@@ -54,8 +54,8 @@ G_DEFINE_FINAL_TYPE (PelCompareTable, pel_compare_table, ADW_TYPE_BIN)
 const char *
 pel_slot_name (int slot)
 {
-  const char *const names[PEL_SLOT_COUNT] = { _ ("This run"), _ ("Before"), _ ("Pin A"),
-                                              _ ("Pin B"),    _ ("Pin C"),  _ ("Pin D") };
+  const char *const names[PEL_SLOT_COUNT] = { _ ("Current"), _ ("Before"), _ ("Pin A"),
+                                              _ ("Pin B"),   _ ("Pin C"),  _ ("Pin D") };
   return names[slot];
 }
 
@@ -105,7 +105,7 @@ figure_text (const PelComparedRun *run, int figure)
   case FIGURE_TIME:
     return g_strdup_printf ("%.2f ms", value);
   default:
-    return g_strdup_printf ("%.2f", value);
+    return g_strdup_printf ("%.*f", value < 0.1 ? 3 : 2, value);
   }
 }
 

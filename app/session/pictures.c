@@ -98,6 +98,6 @@ pel_pictures_get (PelPictures *pictures, int64_t frame_ns)
     return decode_kept (pictures, frame_ns);
   g_autofree char *location = g_steal_pointer (&pictures->location);
   if (location != NULL)
-    pictures->source = pel_source_open_recording (location, NULL);
+    pictures->source = pel_source_open_recording (location, pictures->cancellable, NULL);
   return pictures->source != NULL ? read_again (pictures, frame_ns) : NULL;
 }

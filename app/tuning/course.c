@@ -131,7 +131,7 @@ pel_course_measure_imu (const PelCourse *course)
 bool
 pel_course_read (PelCourse *course, PelCrew *crew, GError **error)
 {
-  g_autoptr (PelSource) source = pel_source_open_recording (course->location, error);
+  g_autoptr (PelSource) source = pel_source_open_recording (course->location, NULL, error);
   if (source == NULL)
     return false;
   const PelSourceInfo *info = &source->info;

@@ -19,7 +19,8 @@ main (int argc, char **argv)
 {
   g_autoptr (GError) error = NULL;
   const double start_ms = process_time_ms ();
-  g_autoptr (PelSource) source = argc == 2 ? pel_source_open_recording (argv[1], &error) : NULL;
+  g_autoptr (PelSource) source =
+      argc == 2 ? pel_source_open_recording (argv[1], NULL, &error) : NULL;
   if (source == NULL) {
     g_printerr ("%s\n", error != NULL ? error->message : "Usage: bench-seek RECORDING");
     return 1;

@@ -89,7 +89,7 @@ check_work (PelJob *job, GError **error)
 {
   CheckJob *self = (CheckJob *) job;
   if (self->given != NULL) {
-    g_autoptr (PelSource) source = pel_source_open_recording (job->location, error);
+    g_autoptr (PelSource) source = pel_source_open_recording (job->location, NULL, error);
     if (source == NULL)
       return false;
     pel_source_layer_settings (&source->info, self->given, &self->findings.fixed);

@@ -150,7 +150,7 @@ read_tap (PelJob *job, PelJobTake take, double limit_s)
 static bool
 read_recording (PelJob *job, PelJobTake take, double limit_s, GError **error)
 {
-  g_autoptr (PelSource) source = pel_source_open_recording (job->location, error);
+  g_autoptr (PelSource) source = pel_source_open_recording (job->location, NULL, error);
   if (source == NULL)
     return false;
   const PelSourceInfo *info = &source->info;

@@ -11,7 +11,7 @@ PelCourse *
 open_course (const char *location, const char *method, double duration_s)
 {
   g_autoptr (GError) error = NULL;
-  g_autoptr (PelSource) source = pel_source_open_recording (location, &error);
+  g_autoptr (PelSource) source = pel_source_open_recording (location, NULL, &error);
   g_assert_no_error (error);
   g_autofree PelSetup *setup = g_new (PelSetup, 1);
   g_assert_true (
