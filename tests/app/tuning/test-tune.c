@@ -249,11 +249,14 @@ main (int argc, char **argv)
     g_test_add_func ("/tune/at-rest", test_at_rest);
     return g_test_run ();
   }
-  add_likelihood_tests ();
+  if (g_strv_contains ((const char *const *) argv, "--unit")) {
+    add_likelihood_tests ();
+    test_add_with_files ("/tune/command", test_command);
+    test_add_with_files ("/tune/refusals", test_refusals);
+    return g_test_run ();
+  }
   add_sweep_tests ();
   test_add_with_files ("/tune/threads", test_threads);
   test_add_with_files ("/tune/cancel", test_cancel);
-  test_add_with_files ("/tune/command", test_command);
-  test_add_with_files ("/tune/refusals", test_refusals);
   return g_test_run ();
 }
